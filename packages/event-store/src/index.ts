@@ -1,0 +1,4 @@
+export * from "./port.ts";
+export * from "./postgres/outbox.ts";
+export * from "./postgres/store.ts";
+export * from "./streams.ts";

@@ -1,0 +1,87 @@
+import type { Log, Stoppable } from "@eligo/database";
+import type { Instant, StoredEvent } from "@eligo/schema";
+
+export interface StreamHead {
+  /** The number of the last event; 0 if there is none. */
+  readonly version: number;
+  /** The greatest `occurredAt` among the events. */
+  readonly latestAt?: Instant;
+  /** An erased stream refuses every append. */
+  readonly erased: boolean;
+}
+
+export const emptyHead: StreamHead = { version: 0, erased: false };
+
+/** Takes effect only if the stream is still at `head.version`. The events are numbered on from there. */
+export interface Append {
+  readonly stream: string;
+  readonly head: StreamHead;
+  readonly events: readonly StoredEvent[];
+}
+
+export interface ReadRequest {
+  readonly stream: string;
+  readonly after?: number;
+  readonly limit?: number;
+}
+
+/**
+ * Ordered streams of events, of any size each. Every read sees every acknowledged write. Nothing here needs more
+ * than DynamoDB's conditional writes. No call names a stream twice. A server's fault is thrown as something that
+ * `isPassingFailure` recognises.
+ */
+export interface EventStore {
+  /** A stream that was never written is left out. */
+  heads(streams: readonly string[]): Promise<Map<string, StreamHead>>;
+
+  /** Which of these event ids each stream already holds. */
+  storedIds(ids: ReadonlyMap<string, readonly string[]>): Promise<Map<string, Set<string>>>;
+
+  /** Appends to each stream on its own, and says how many of its events were stored: fewer if another writer won. */
+  append(appends: readonly Append[]): Promise<Map<string, number>>;
+
+  /** A few small appends, all or none. One without events only requires that its (existing) stream has not moved. */
+  appendTogether(appends: readonly Append[]): Promise<boolean>;
+
+  /** Events in order of version. A stream with none to give is left out. */
+  read(requests: readonly ReadRequest[]): Promise<Map<string, StoredEvent[]>>;
+
+  /** Pages through the names of all streams, in any fixed order. A page may be empty and still have a `next`. */
+  streams(cursor: string | undefined, limit: number): Promise<{ streams: string[]; next?: string }>;
+
+  /** Marks a stream as erased, whether or not it exists. Its events stay readable until `purge`. */
+  seal(stream: string): Promise<void>;
+
+  /** Deletes a sealed stream's events and ids, and returns its head to version 0. It stays sealed. */
+  purge(stream: string): Promise<void>;
+
+  /** Forgets a stream that was sealed and purged, so that it can start again. Any other is left as it is. */
+  unseal(stream: string): Promise<void>;
+}
+
+/** "This stream has reached at least this version." */
+export interface StreamChange {
+  readonly stream: string;
+  readonly version: number;
+}
+
+export interface Backlog {
+  /** Events stored and not yet projected, as nearly as the store can tell. */
+  readonly events: number;
+  /** The age of the oldest of them. */
+  readonly seconds: number;
+}
+
+/** Tells projectors what was appended: at least once, in any order, shared among however many are following. */
+export interface ChangeSource {
+  /** Changes are handed over again until `project` resolves for them. */
+  follow(project: (changes: readonly StreamChange[]) => Promise<void>, log: Log): Stoppable;
+  backlog(): Promise<Backlog>;
+}
+
+export function latestAfter({ head, events }: Append): Instant | undefined {
+  return events.reduce<Instant | undefined>(
+    (latest, { occurredAt }) => Math.max(latest ?? occurredAt, occurredAt),
+    head.latestAt,
+  );
+}

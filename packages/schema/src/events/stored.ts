@@ -1,0 +1,100 @@
+import type { Declaration, Inference, List } from "../filters.ts";
+import type { Instant } from "../values/day.ts";
+import type { Response } from "../values/response.ts";
+import type { studyEventTypes } from "./incoming.ts";
+
+// These shapes are a stored format: add types and optional fields, and never change the meaning of what is here.
+
+/** Pairs rather than an object, because `__proto__` is a legal filter id. No responses clears the answer. */
+export type Answers = readonly (readonly [filterId: string, responses: readonly Response[]])[];
+
+/** What the admissions route checked. `number` counts the study's admissions from 1. */
+export interface Admission {
+  readonly number: number;
+  readonly studyVersion: number;
+  readonly participantVersion: number;
+}
+
+export type StudyEventType = (typeof studyEventTypes)[number];
+
+export type ParticipantEvent = { readonly participantId: string } & (
+  | { readonly type: "ParticipantQuestionAnswered"; readonly filterId: string; readonly responses: readonly Response[] }
+  | { readonly type: "ParticipantJoined" | "ParticipantActive" | "ParticipantBanned" | "ParticipantUnbanned" }
+  | { readonly type: "ParticipantGroupJoined" | "ParticipantGroupLeft"; readonly groupId: string }
+  | { readonly type: StudyEventType; readonly studyId: string; readonly admission?: Admission }
+  /** Many facts at once: a document, an imported row or a generated baseline. `replace` clears all other answers. */
+  | {
+      readonly type: "ParticipantRecorded";
+      readonly answers: Answers;
+      readonly replace?: boolean;
+      readonly lists?: Partial<Record<List, readonly string[]>>;
+    }
+  | { readonly type: "ParticipantDeleted" }
+  /** With `answers`, it also returns to those of an earlier version. */
+  | { readonly type: "ParticipantRestored"; readonly answers?: Answers }
+);
+
+type Clearable<Fields> = { readonly [Key in keyof Fields]?: Fields[Key] | null };
+
+export type QuestionEvent = { readonly filterId: string } & (
+  | ({ readonly type: "QuestionCreated" | "QuestionUpdated" } & Clearable<Declaration>)
+  | { readonly type: "QuestionRemoved" }
+  | ({ readonly type: "QuestionInferred" } & Inference)
+);
+
+export const studyStatuses = ["active", "paused", "closed"] as const;
+
+export type StudyStatus = (typeof studyStatuses)[number];
+
+export interface StudyDefinition {
+  /** The audience JSON as written. */
+  readonly criteria: unknown;
+  readonly name: string | null;
+  readonly status: StudyStatus;
+  readonly places: number | null;
+  readonly excludes: readonly string[];
+}
+
+export type StudyEvent = { readonly studyId: string } & (
+  | ({ readonly type: "StudyPublished" } & StudyDefinition)
+  | ({ readonly type: "StudyChanged" } & Partial<StudyDefinition>)
+);
+
+/** Stored together with each admitted start, so that its stream's version counts the admissions. It names nobody. */
+export interface AdmissionEvent {
+  readonly type: "AdmissionCounted";
+  readonly studyId: string;
+}
+
+/** The first event of a store. The secret keys the names of participants' streams. */
+export interface InstallationEvent {
+  readonly type: "InstallationCreated";
+  readonly secret: string;
+}
+
+export type EventBody = ParticipantEvent | QuestionEvent | StudyEvent | AdmissionEvent | InstallationEvent;
+
+export interface StoredEvent<Body extends EventBody = EventBody> {
+  /** Its place in its stream: 1, 2, … without gaps. */
+  readonly version: number;
+  readonly id?: string;
+  readonly occurredAt: Instant;
+  readonly recordedAt: Instant;
+  readonly body: Body;
+}
+
+/** A view of the past: what had happened by `at`, as far as it was recorded by `knownAt`, up to a `version`. */
+export interface Moment {
+  readonly at?: Instant;
+  readonly knownAt?: Instant;
+  readonly version?: number;
+}
+
+export function eventsUpTo<Event extends StoredEvent>(events: readonly Event[], moment: Moment): Event[] {
+  const { at = Infinity, knownAt = Infinity, version = Infinity } = moment;
+  return events.filter((event) => event.occurredAt <= at && event.recordedAt <= knownAt && event.version <= version);
+}
+
+export function inOrderOfOccurrence<Event extends StoredEvent>(events: readonly Event[]): Event[] {
+  return events.toSorted((a, b) => a.occurredAt - b.occurredAt || a.version - b.version);
+}

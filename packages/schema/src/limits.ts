@@ -1,0 +1,21 @@
+export interface Limits {
+  readonly audienceDepth: number;
+  readonly audienceCriteria: number;
+  readonly audienceValues: number;
+  readonly bodyBytes: number;
+  readonly eventsPerRequest: number;
+  readonly responseBytes: number;
+  readonly eventBytes: number;
+  readonly importBytes: number;
+}
+
+export const defaultLimits: Limits = {
+  audienceDepth: 64,
+  audienceCriteria: 5_000,
+  audienceValues: 1_000_000,
+  bodyBytes: 32 * 2 ** 20,
+  eventsPerRequest: 50_000,
+  responseBytes: 64 * 2 ** 10,
+  eventBytes: 256 * 2 ** 10,
+  importBytes: 2 * 2 ** 30,
+};

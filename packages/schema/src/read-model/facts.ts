@@ -1,0 +1,68 @@
+import { isQuestion, type List, lists } from "../filters.ts";
+import { isBanned, isDeleted, listEntries, measuresOf, responsesTo } from "../state/filter-values.ts";
+import type { Participant } from "../state/participant.ts";
+import { formatDay } from "../values/day.ts";
+import { measures, type Response, responseKey, type Scale, scales } from "../values/response.ts";
+import { type Hash, responseHash } from "./hash.ts";
+import { multiColumns, type Promotions, singleColumns, typedColumns } from "./layout.ts";
+
+/** One row of a response, number, date, study or group table, without the participant's number. */
+export type Fact =
+  | {
+      readonly kind: "response";
+      readonly filterId: string;
+      readonly hash: Hash;
+      readonly key: string;
+      readonly text: string;
+    }
+  | { readonly kind: "measure"; readonly filterId: string; readonly scale: Scale; readonly value: number }
+  | { readonly kind: "entry"; readonly list: List; readonly id: string };
+
+export function answerFacts(filterId: string, responses: readonly Response[]): Fact[] {
+  if (!isQuestion(filterId)) return [];
+  const facts = responses.map((response): Fact => {
+    const key = responseKey(response);
+    return { kind: "response", filterId, hash: responseHash(filterId, key), key, text: String(response).trim() };
+  });
+  for (const scale of scales) {
+    for (const value of measures(responses, scale)) facts.push({ kind: "measure", filterId, scale, value });
+  }
+  return facts;
+}
+
+export function listFacts(person: Participant): Fact[] {
+  return lists.flatMap((list) => listEntries(person, list).map((id): Fact => ({ kind: "entry", list, id })));
+}
+
+export function allFacts(person: Participant): Fact[] {
+  return [...person.answers].flatMap(([filterId, { value }]) => answerFacts(filterId, value)).concat(listFacts(person));
+}
+
+export type ColumnValue = string | number | boolean | readonly Hash[] | null;
+
+/** The columns of `participant` that come from the state, with their Postgres types. */
+export const participantColumns: readonly (readonly [column: string, type: string])[] = [
+  ["banned", "boolean"],
+  ["deleted", "boolean"],
+  ...[...typedColumns.values()].map(({ column, scale }) => [column, scale === "date" ? "date" : "float8"] as const),
+  ...singleColumns.map((column) => [column, "int8"] as const),
+  ...[...multiColumns, "overflow"].map((column) => [column, "int8[]"] as const),
+];
+
+/** Those columns' values. Responses that a single-valued column has no room for go to `overflow`. */
+export function participantRow(person: Participant, promotions: Promotions): Record<string, ColumnValue> {
+  const row: Record<string, ColumnValue> = { banned: isBanned(person), deleted: isDeleted(person) };
+  for (const [filterId, { column, scale }] of typedColumns) {
+    const [value] = measuresOf(person, filterId, scale);
+    if (value !== undefined) row[column] = scale === "date" ? formatDay(value) : value;
+  }
+  let overflow: Hash[] = [];
+  for (const [filterId, column] of promotions) {
+    const hashes = responsesTo(person, filterId).map((response) => responseHash(filterId, responseKey(response)));
+    if (hashes.length === 0) continue;
+    if (multiColumns.includes(column)) row[column] = hashes;
+    else [row[column], overflow] = [hashes[0] as Hash, overflow.concat(hashes.slice(1))];
+  }
+  if (overflow.length > 0) row.overflow = overflow.sort();
+  return row;
+}

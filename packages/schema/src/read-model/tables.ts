@@ -1,0 +1,54 @@
+import type { Generated } from "kysely";
+import type { StudyStatus } from "../events/stored.ts";
+import type { Hash } from "./hash.ts";
+
+/** The tables that are queried by a fixed name. The fact tables are reached through `layout.ts`. */
+export interface Tables {
+  participant: { number: number; id: string; banned: boolean; deleted: boolean };
+  participant_state: {
+    number: number;
+    version: number;
+    /** How many rows the fact tables hold for this participant, which lets a rebuild find strays in one scan. */
+    facts: number;
+    stream: string;
+    state: string;
+    history: Buffer;
+    verdicts: Buffer;
+  };
+  response_dictionary: { hash: Hash; filter_id: string; key: string; text: string };
+  study: {
+    number: Generated<number>;
+    id: string;
+    held: Generated<number>;
+    settled_through: Generated<number>;
+    settled_after: Generated<number[]>;
+  };
+  published_study: {
+    id: string;
+    version: number;
+    status: StudyStatus;
+    excludes: readonly string[];
+    ever_excluded: readonly string[];
+    definition: string;
+  };
+  participant_group: { number: Generated<number>; id: string };
+  filter: { id: string; version: Generated<number>; definition: string | null };
+  promoted_column: { name: string; filter_id: string | null; ready: boolean };
+  feed_head: { epoch: string; position: string; mark: string; access_version: number };
+  projection_failure: {
+    stream: string;
+    error: string;
+    attempts: Generated<number>;
+    first_failed_at: Generated<Date>;
+    retry_at: Date;
+  };
+  setting: { name: string; value: string };
+  access_key: {
+    id: string;
+    hash: string;
+    scope: string;
+    name: string | null;
+    created_at: Generated<Date>;
+    revoked_at: Date | null;
+  };
+}

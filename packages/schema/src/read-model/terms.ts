@@ -1,0 +1,40 @@
+import type { List } from "../filters.ts";
+import type { Scale } from "../values/response.ts";
+import type { Hash } from "./hash.ts";
+
+// A term names one set of participants, or one column of values. The feed and the bitmap index speak in terms.
+
+/** Everyone who is neither banned nor deleted. */
+export const visibleTerm = "visible";
+
+export function responseTerm(hash: Hash): string {
+  return `r${hash}`;
+}
+
+export function answeredTerm(filterId: string): string {
+  return `a${filterId}`;
+}
+
+export function listTerm(list: List, id: string): string {
+  return `${list}:${id}`;
+}
+
+export function scaleTerm(filterId: string, scale: Scale): string {
+  return `${scale}:${filterId}`;
+}
+
+/**
+ * What one projector transaction changed. Every entry assigns rather than adjusts, so replaying changes over data
+ * that already has some of them ends in the right state.
+ */
+export interface Changes {
+  readonly added?: readonly (readonly [term: string, participants: readonly number[]])[];
+  readonly removed?: readonly (readonly [term: string, participants: readonly number[]])[];
+  readonly measured?: readonly (readonly [term: string, values: readonly (readonly [number, readonly number[]])[]])[];
+  /** New participants. Their ids stand in a column of their own, from which an erasure can take one. */
+  readonly created?: readonly number[];
+  readonly erased?: readonly number[];
+  readonly filters?: readonly string[];
+  readonly studies?: readonly string[];
+  readonly places?: readonly (readonly [study: number, held: number])[];
+}

@@ -1,0 +1,153 @@
+import type { Answers, ParticipantEvent, StoredEvent, StudyEventType } from "../events/stored.ts";
+import { type StudyList, studyLists } from "../filters.ts";
+import type { Instant } from "../values/day.ts";
+import type { Response } from "../values/response.ts";
+import { admittedFlag, type Participation, studyFlags, verdictFlags } from "./participation.ts";
+
+/** A value, and when it was set. Cleared values are kept too, so that a late event can be placed. */
+export interface Dated<Value> {
+  readonly at: Instant;
+  readonly value: Value;
+}
+
+export interface Participant {
+  readonly id: string;
+  version: number;
+  joinedAt?: Instant;
+  lastActiveAt?: Instant;
+  banned?: Dated<boolean>;
+  deleted?: Dated<boolean>;
+  /** When all answers were last replaced. An answer from before then no longer applies. */
+  replacedAt?: Instant;
+  approvals: number;
+  rejections: number;
+  readonly answers: Map<string, Dated<readonly Response[]>>;
+  readonly groups: Map<string, Dated<boolean>>;
+  /** May hold only the studies of interest. To fold an event, it must hold any that the event names. */
+  readonly studies: Map<string, Participation>;
+}
+
+export function newParticipant(id: string): Participant {
+  return { id, version: 0, approvals: 0, rejections: 0, answers: new Map(), groups: new Map(), studies: new Map() };
+}
+
+export function copyParticipant(person: Participant): Participant {
+  return {
+    ...person,
+    answers: new Map(person.answers),
+    groups: new Map(person.groups),
+    studies: new Map(person.studies),
+  };
+}
+
+/**
+ * Applies events in the order stored. Every rule is "the latest `occurredAt` holds, and a tie goes to the later
+ * arrival", so the result is that of a replay in order of occurrence. The given state is left as it was.
+ */
+export function foldParticipant(start: Participant, events: readonly StoredEvent<ParticipantEvent>[]): Participant {
+  const person = copyParticipant(start);
+  for (const { body, occurredAt, version } of events) {
+    apply(person, body, occurredAt);
+    if (activity.has(body.type)) person.lastActiveAt = Math.max(person.lastActiveAt ?? occurredAt, occurredAt);
+    person.version = version;
+  }
+  return person;
+}
+
+/** The studies whose participation these events may change. */
+export function studiesNamed(events: readonly StoredEvent<ParticipantEvent>[]): string[] {
+  return events.flatMap(({ body }) => {
+    if (body.type === "ParticipantRecorded") return studyLists.flatMap((list) => body.lists?.[list] ?? []);
+    return "studyId" in body ? [body.studyId] : [];
+  });
+}
+
+export function answersGiven(event: ParticipantEvent): Answers {
+  if (event.type === "ParticipantQuestionAnswered") return [[event.filterId, event.responses]];
+  return ("answers" in event && event.answers) || [];
+}
+
+const activity: ReadonlySet<ParticipantEvent["type"]> = new Set([
+  "ParticipantQuestionAnswered",
+  "ParticipantJoined",
+  "ParticipantActive",
+  "ParticipantRecorded",
+  "StudyStarted",
+  "StudyCompleted",
+  "StudyReturned",
+] as const);
+
+const listOfEvent: Record<StudyEventType, StudyList> = {
+  StudyStarted: "studies-started",
+  StudyCompleted: "studies-completed",
+  StudyApproved: "studies-approved",
+  StudyRejected: "studies-rejected",
+  StudyReturned: "studies-returned",
+  StudyTimedOut: "studies-timed-out",
+};
+
+function apply(person: Participant, event: ParticipantEvent, at: Instant): void {
+  switch (event.type) {
+    case "ParticipantActive":
+      break;
+    case "ParticipantJoined":
+      person.joinedAt = Math.min(person.joinedAt ?? at, at);
+      break;
+    case "ParticipantQuestionAnswered":
+      answer(person, answersGiven(event), at, false);
+      break;
+    case "ParticipantBanned":
+    case "ParticipantUnbanned":
+      person.banned = latest(person.banned, at, event.type === "ParticipantBanned");
+      break;
+    case "ParticipantGroupJoined":
+    case "ParticipantGroupLeft":
+      setLatest(person.groups, event.groupId, at, event.type === "ParticipantGroupJoined");
+      break;
+    case "ParticipantRecorded":
+      answer(person, event.answers, at, event.replace ?? false);
+      for (const groupId of event.lists?.["participant-groups"] ?? []) setLatest(person.groups, groupId, at, true);
+      for (const list of studyLists) {
+        for (const studyId of event.lists?.[list] ?? []) takePart(person, studyId, studyFlags[list], at);
+      }
+      break;
+    case "ParticipantDeleted":
+      person.deleted = latest(person.deleted, at, true);
+      break;
+    case "ParticipantRestored":
+      person.deleted = latest(person.deleted, at, false);
+      if (event.answers) answer(person, event.answers, at, true);
+      break;
+    default:
+      takePart(person, event.studyId, studyFlags[listOfEvent[event.type]] | (event.admission ? admittedFlag : 0), at);
+  }
+}
+
+function answer(person: Participant, answers: Answers, at: Instant, replace: boolean): void {
+  if (at < (person.replacedAt ?? at)) return;
+  if (replace) {
+    person.replacedAt = at;
+    for (const [filterId, earlier] of person.answers) if (earlier.at <= at) person.answers.delete(filterId);
+  }
+  for (const [filterId, responses] of answers) setLatest(person.answers, filterId, at, responses);
+}
+
+function takePart(person: Participant, studyId: string, added: number, at: Instant): void {
+  const before = person.studies.get(studyId) ?? { flags: 0, verdictAt: 0 };
+  const overrules = (added & verdictFlags) !== 0 && ((before.flags & verdictFlags) === 0 || at >= before.verdictAt);
+  const verdict = (overrules ? added : before.flags) & verdictFlags;
+  const flags = ((before.flags | added) & ~verdictFlags) | verdict | studyFlags["studies-started"];
+  const change = (list: StudyList): number =>
+    Math.sign(flags & studyFlags[list]) - Math.sign(before.flags & studyFlags[list]);
+  person.approvals += change("studies-approved");
+  person.rejections += change("studies-rejected");
+  person.studies.set(studyId, { flags, verdictAt: overrules ? at : before.verdictAt });
+}
+
+function latest<Value>(current: Dated<Value> | undefined, at: Instant, value: Value): Dated<Value> {
+  return current && current.at > at ? current : { at, value };
+}
+
+function setLatest<Value>(map: Map<string, Dated<Value>>, key: string, at: Instant, value: Value): void {
+  map.set(key, latest(map.get(key), at, value));
+}

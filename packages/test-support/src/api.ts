@@ -1,0 +1,50 @@
+/** Whatever JSON came back. Tests are not type-checked. */
+type Json = ReturnType<typeof JSON.parse>;
+
+export interface Reply {
+  readonly status: number;
+  readonly headers: Headers;
+  readonly body: Json;
+}
+
+export interface Api {
+  readonly url: string;
+  /** A string or bytes are sent as they are; anything else as JSON. */
+  send(method: string, path: string, body?: unknown, headers?: Record<string, string>): Promise<Reply>;
+  /** The body of a reply that must succeed. */
+  ok(method: string, path: string, body?: unknown): Promise<Json>;
+  /** Sends events and waits until they are live. */
+  ingest(events: readonly unknown[]): Promise<Json>;
+  /** A live count with no activity window, unless the options say otherwise. */
+  count(criteria: unknown, options?: object): Promise<number>;
+}
+
+export function apiAt(url: string, key?: string): Api {
+  const send: Api["send"] = async (method, path, body, headers) => {
+    const response = await fetch(url + path, {
+      method,
+      headers: {
+        ...(body !== undefined && { "content-type": "application/json" }),
+        ...(key && { authorization: `Bearer ${key}` }),
+        ...headers,
+      },
+      body: typeof body === "string" || body instanceof Uint8Array ? body : JSON.stringify(body),
+    });
+    const text = Buffer.from(await response.arrayBuffer()).toString();
+    const isJson = response.headers.get("content-type")?.startsWith("application/json");
+    return { status: response.status, headers: response.headers, body: isJson ? JSON.parse(text) : text };
+  };
+  const ok: Api["ok"] = async (method, path, body) => {
+    const reply = await send(method, path, body);
+    if (reply.status >= 300) throw new Error(`${method} ${path}: ${reply.status} ${JSON.stringify(reply.body)}`);
+    return reply.body;
+  };
+  return {
+    url,
+    send,
+    ok,
+    ingest: (events) => ok("POST", "/v1/events?wait=true", events),
+    count: async (criteria, options) =>
+      (await ok("POST", "/v1/count", { criteria, activeWithinDays: null, fresh: true, ...options })).count,
+  };
+}

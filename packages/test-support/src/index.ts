@@ -1,0 +1,5 @@
+export * from "./api.ts";
+export * from "./docker.ts";
+export * from "./postgres.ts";
+export * from "./process.ts";
+export * from "./redis.ts";

@@ -31,6 +31,7 @@ export const readModel = `
     single_5 int8, single_6 int8, single_7 int8, single_8 int8,
     banned boolean not null,
     deleted boolean not null,
+    filled_lists int2 not null,
     multi_1 int8[], multi_2 int8[],
     overflow int8[],
     id text collate "C" not null unique

@@ -1,10 +1,10 @@
 import { isQuestion, type List, lists } from "../filters.ts";
-import { isBanned, isDeleted, listEntries, measuresOf, responsesTo } from "../state/filter-values.ts";
+import { hasEntries, isBanned, isDeleted, listEntries, measuresOf, responsesTo } from "../state/filter-values.ts";
 import type { Participant } from "../state/participant.ts";
 import { formatDay } from "../values/day.ts";
 import { measures, type Response, responseKey, type Scale, scales } from "../values/response.ts";
 import { type Hash, responseHash } from "./hash.ts";
-import { multiColumns, type Promotions, singleColumns, typedColumns } from "./layout.ts";
+import { listBit, multiColumns, type Promotions, singleColumns, typedColumns } from "./layout.ts";
 
 /** One row of a response, number, date, study or group table, without the participant's number. */
 export type Fact =
@@ -44,6 +44,7 @@ export type ColumnValue = string | number | boolean | readonly Hash[] | null;
 export const participantColumns: readonly (readonly [column: string, type: string])[] = [
   ["banned", "boolean"],
   ["deleted", "boolean"],
+  ["filled_lists", "int2"],
   ...[...typedColumns.values()].map(({ column, scale }) => [column, scale === "date" ? "date" : "float8"] as const),
   ...singleColumns.map((column) => [column, "int8"] as const),
   ...[...multiColumns, "overflow"].map((column) => [column, "int8[]"] as const),
@@ -52,6 +53,7 @@ export const participantColumns: readonly (readonly [column: string, type: strin
 /** Those columns' values. Responses that a single-valued column has no room for go to `overflow`. */
 export function participantRow(person: Participant, promotions: Promotions): Record<string, ColumnValue> {
   const row: Record<string, ColumnValue> = { banned: isBanned(person), deleted: isDeleted(person) };
+  row.filled_lists = lists.reduce((bits, list) => (hasEntries(person, list) ? bits | listBit(list) : bits), 0);
   for (const [filterId, { column, scale }] of typedColumns) {
     const [value] = measuresOf(person, filterId, scale);
     if (value !== undefined) row[column] = scale === "date" ? formatDay(value) : value;

@@ -9,8 +9,18 @@ type Scalars = Omit<Participant, "version" | "answers" | "groups" | "studies">;
 type Entries = unknown[];
 
 export function encodeState(person: Participant): string {
-  const { id, joinedAt, lastActiveAt, banned, deleted, replacedAt, approvals, rejections } = person;
-  const scalars: Scalars = { id, joinedAt, lastActiveAt, banned, deleted, replacedAt, approvals, rejections };
+  const { id, joinedAt, lastActiveAt, banned, deleted, replacedAt, approvals, rejections, everFlags } = person;
+  const scalars: Scalars = {
+    id,
+    joinedAt,
+    lastActiveAt,
+    banned,
+    deleted,
+    replacedAt,
+    approvals,
+    rejections,
+    everFlags,
+  };
   const answers = encodeEntries(person.answers, (responses) => (responses.length === 1 ? responses[0] : responses));
   return JSON.stringify([scalars, answers, encodeEntries(person.groups, (member) => member)]);
 }
@@ -28,6 +38,7 @@ export function decodeState(text: string, version: number): Participant {
     replacedAt: scalars.replacedAt,
     approvals: scalars.approvals,
     rejections: scalars.rejections,
+    everFlags: scalars.everFlags,
     answers: decodeEntries(answers, (value) => (Array.isArray(value) ? value : [value]) as Response[]),
     groups: decodeEntries(groups, (member) => member as boolean),
     studies: new Map(),

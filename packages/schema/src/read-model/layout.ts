@@ -1,4 +1,4 @@
-import type { List } from "../filters.ts";
+import { type List, lists } from "../filters.ts";
 import type { Scale } from "../values/response.ts";
 
 // Which table or column holds what. The projector writes by these names and the compiler reads by them.
@@ -33,6 +33,11 @@ export const listLayouts: Readonly<Record<List, ListLayout>> = {
   "studies-timed-out": { ...study, table: "study_timed_out" },
   "participant-groups": { column: "group_number", names: "participant_group", table: "group_member" },
 };
+
+/** The bit of `participant.filled_lists` that is set while a list has any entry. */
+export function listBit(list: List): number {
+  return 1 << lists.indexOf(list);
+}
 
 /** The filters that have a typed column on `participant` instead of rows. */
 export const typedColumns: ReadonlyMap<string, { readonly column: string; readonly scale: Scale }> = new Map([

@@ -26,6 +26,14 @@ export function listEntries(person: Participant, list: List): string[] {
   return entries;
 }
 
+/** Right even when `person.studies` holds only some of their studies. */
+export function hasEntries(person: Participant, list: List): boolean {
+  if (list === "participant-groups") return listEntries(person, list).length > 0;
+  if (list === "studies-approved") return person.approvals > 0;
+  if (list === "studies-rejected") return person.rejections > 0;
+  return (person.everFlags & studyFlags[list]) !== 0;
+}
+
 /**
  * The values that ranges test, none of which depends on the day. So `age` here is the stated age, and only of those
  * without a date of birth: for the others the compiler turns an age range into a range of birthdays.

@@ -21,6 +21,8 @@ export interface Participant {
   replacedAt?: Instant;
   approvals: number;
   rejections: number;
+  /** The flags of all their studies, past verdicts included, in one mask. */
+  everFlags: number;
   readonly answers: Map<string, Dated<readonly Response[]>>;
   readonly groups: Map<string, Dated<boolean>>;
   /** May hold only the studies of interest. To fold an event, it must hold any that the event names. */
@@ -28,7 +30,8 @@ export interface Participant {
 }
 
 export function newParticipant(id: string): Participant {
-  return { id, version: 0, approvals: 0, rejections: 0, answers: new Map(), groups: new Map(), studies: new Map() };
+  const totals = { approvals: 0, rejections: 0, everFlags: 0 };
+  return { id, version: 0, ...totals, answers: new Map(), groups: new Map(), studies: new Map() };
 }
 
 export function copyParticipant(person: Participant): Participant {
@@ -139,6 +142,7 @@ function takePart(person: Participant, studyId: string, added: number, at: Insta
   const flags = ((before.flags | added) & ~verdictFlags) | verdict | studyFlags["studies-started"];
   const change = (list: StudyList): number =>
     Math.sign(flags & studyFlags[list]) - Math.sign(before.flags & studyFlags[list]);
+  person.everFlags |= flags;
   person.approvals += change("studies-approved");
   person.rejections += change("studies-rejected");
   person.studies.set(studyId, { flags, verdictAt: overrules ? at : before.verdictAt });

@@ -1,0 +1,49 @@
+import { type Catalogue, type Day, EligoError, type Filter, isQuestion, quote } from "@eligo/schema";
+import { type Criterion, leafCriteria } from "./criterion.ts";
+import { nearest } from "./nearest.ts";
+import { resolveEnds } from "./range-end.ts";
+
+export interface AudienceContext {
+  readonly catalogue: Catalogue;
+  readonly today: Day;
+}
+
+/** Refuses a new audience that does not fit the catalogue. A published study is never checked again. */
+export function checkAudience(criterion: Criterion, { catalogue, today }: AudienceContext): void {
+  for (const leaf of leafCriteria(criterion)) {
+    const { filterId, path } = leaf;
+    const { dataType } = requireFilter(catalogue, filterId, `${path}/filterId`).declared;
+    if (leaf.kind === "text" && !isQuestion(filterId)) {
+      const message = `TEXT searches answers to questions, and ${quote(filterId)} is built in.`;
+      throw new EligoError("invalid_audience", message, { path, hint: "Use SELECT or a range." });
+    }
+    if (leaf.kind !== "range") continue;
+    if (dataType !== undefined && (dataType === "string" || dataType !== (leaf.scale ?? dataType))) {
+      const message = `${quote(filterId)} is declared as ${dataType}, so it cannot take this range.`;
+      const hint = dataType === "string" ? "Use SELECT with selectedValues." : `Use ${dataType.toUpperCase()}_RANGE.`;
+      throw new EligoError("invalid_audience", message, { path, hint });
+    }
+    const [lower, upper] = resolveEnds(leaf, today);
+    if (lower > upper) {
+      const hint = leaf.scale === "date" ? "The lower end is the earlier date: the longer time ago." : undefined;
+      throw new EligoError("invalid_audience", "The lower end is above the upper end.", {
+        path: `${path}/selectedRange`,
+        hint,
+      });
+    }
+  }
+}
+
+export function requireFilter(catalogue: Catalogue, filterId: string, path: string): Filter {
+  const filter = catalogue.get(filterId);
+  if (filter && !filter.removed) return filter;
+  const message = filter ? `The filter ${quote(filterId)} was removed.` : `There is no filter ${quote(filterId)}.`;
+  throw new EligoError("unknown_filter", message, { path, hint: nearestFiltersHint(catalogue, filterId) });
+}
+
+export function nearestFiltersHint(catalogue: Catalogue, filterId: string): string {
+  const ids = [...catalogue.values()].filter(({ removed }) => !removed).map((filter) => filter.filterId);
+  return `The nearest filters are ${nearest(filterId, ids)
+    .map((id) => JSON.stringify(id))
+    .join(", ")}.`;
+}

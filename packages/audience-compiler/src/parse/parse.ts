@@ -1,0 +1,179 @@
+import {
+  defaultLimits,
+  EligoError,
+  idRule,
+  isId,
+  isStorableText,
+  type Limits,
+  pointer,
+  quote,
+  type Response,
+  responseKey,
+  type Scale,
+  textRule,
+} from "@eligo/schema";
+import { type Audience, textModes } from "../audience.ts";
+import type { Criterion, LeafCriterion } from "./criterion.ts";
+import { parseDateEnd, type RangeEnd } from "./range-end.ts";
+
+export type AudienceLimits = Pick<Limits, "audienceDepth" | "audienceCriteria" | "audienceValues">;
+
+/** For an audience that was accepted earlier: lowering a limit must not break a published study. */
+export const noLimits: AudienceLimits = {
+  audienceDepth: Infinity,
+  audienceCriteria: Infinity,
+  audienceValues: Infinity,
+};
+
+const maxQueryLength = 1000;
+
+const keysByType = new Map<unknown, readonly string[]>([
+  ["AND", ["type", "criteria"]],
+  ["OR", ["type", "criteria"]],
+  ["NOT", ["type", "criteria"]],
+  ["SELECT", ["type", "filterId", "selectedValues", "match", "selectedRange"]],
+  ["NUMBER_RANGE", ["type", "filterId", "selectedRange"]],
+  ["DATE_RANGE", ["type", "filterId", "selectedRange"]],
+  ["ANSWERED", ["type", "filterId"]],
+  ["TEXT", ["type", "filterId", "query", "mode"]],
+]);
+
+type Fields = Readonly<Record<string, unknown>>;
+
+interface Budget {
+  readonly limits: AudienceLimits;
+  criteria: number;
+  values: number;
+}
+
+/**
+ * Checks an audience's form, in one pass that stops at the first limit. Written by hand because a schema library
+ * would recurse into hostile input before any depth limit could apply.
+ */
+export function parseAudience(json: unknown, limits: AudienceLimits = defaultLimits, path = "/criteria"): Criterion {
+  return parseNode(json, path, 1, { limits, criteria: 0, values: 0 });
+}
+
+function parseNode(json: unknown, path: string, depth: number, budget: Budget): Criterion {
+  const { audienceDepth, audienceCriteria } = budget.limits;
+  if (depth > audienceDepth) throw tooLarge(`be at most ${audienceDepth} levels deep`, path);
+  if (++budget.criteria > audienceCriteria) throw tooLarge(`have at most ${audienceCriteria} criteria`, path);
+  const node = fieldsOf(json, "A criterion", path);
+  const keys = keysByType.get(node.type);
+  if (!keys) {
+    const fault =
+      typeof node.type === "string" ? `Unknown criterion type ${quote(node.type)}.` : "A criterion needs a type.";
+    throw invalid(fault, `${path}/type`, `The types are ${[...keysByType.keys()].join(", ")}.`);
+  }
+  refuseOtherKeys(node, keys, path);
+
+  if (node.type === "NOT")
+    return { kind: "not", child: parseNode(node.criteria, `${path}/criteria`, depth + 1, budget) };
+  if (node.type !== "AND" && node.type !== "OR") return parseLeaf(node, path, budget);
+  if (!Array.isArray(node.criteria)) throw invalid(`${node.type} takes an array of criteria.`, `${path}/criteria`);
+  const children = node.criteria.map((child, place) =>
+    parseNode(child, `${path}/criteria/${place}`, depth + 1, budget),
+  );
+  return { kind: node.type === "AND" ? "and" : "or", children };
+}
+
+function parseLeaf(node: Fields, path: string, budget: Budget): LeafCriterion {
+  const { filterId, type } = node;
+  if (!isId(filterId)) throw invalid(`${type} needs a filterId: ${idRule}.`, `${path}/filterId`);
+  const written = node as Audience;
+  if (type === "ANSWERED") return { kind: "answered", filterId, path, written };
+  if (type === "TEXT") {
+    const mode = oneOf(node.mode, textModes, `${path}/mode`);
+    return { kind: "text", filterId, path, written, query: parseQuery(node.query, `${path}/query`), mode };
+  }
+  if (type === "SELECT" && node.selectedRange === undefined) {
+    const every = oneOf(node.match, ["any", "all"], `${path}/match`) === "all";
+    const values = parseValues(node.selectedValues, `${path}/selectedValues`, budget);
+    return { kind: "select", filterId, path, written, values, every };
+  }
+  refuseOtherKeys(node, ["type", "filterId", "selectedRange"], path);
+  return { kind: "range", filterId, path, written, ...parseRange(node, `${path}/selectedRange`) };
+}
+
+function parseValues(json: unknown, path: string, budget: Budget): Response[] {
+  if (!Array.isArray(json)) throw invalid("SELECT needs an array of selectedValues, or a selectedRange.", path);
+  budget.values += json.length;
+  const { audienceValues } = budget.limits;
+  if (budget.values > audienceValues) throw tooLarge(`have at most ${audienceValues} values`, path);
+  for (let place = 0; place < json.length; place++) {
+    const value: unknown = json[place];
+    if (typeof value === "string" ? isStorableText(value) : typeof value === "boolean" || Number.isFinite(value))
+      continue;
+    throw invalid(`A value is a string, a number or a boolean, and ${textRule}.`, `${path}/${place}`);
+  }
+  return json;
+}
+
+function parseQuery(json: unknown, path: string): string {
+  if (typeof json !== "string" || json.trim() === "" || !isStorableText(json)) {
+    throw invalid(`TEXT needs a query that is not blank, and ${textRule}.`, path);
+  }
+  if (json.length > maxQueryLength) throw tooLarge(`search for at most ${maxQueryLength} characters of text`, path);
+  return responseKey(json);
+}
+
+function parseRange(node: Fields, path: string): { scale?: Scale; lower?: RangeEnd; upper?: RangeEnd } {
+  const range = fieldsOf(node.selectedRange, "selectedRange", path);
+  refuseOtherKeys(range, ["lower", "upper"], path);
+  const firstEnd = range.lower ?? range.upper ?? undefined;
+  if (node.type === "SELECT" && firstEnd === undefined) return {};
+  const isNumeric = node.type === "SELECT" ? typeof firstEnd === "number" : node.type === "NUMBER_RANGE";
+  const scale = isNumeric ? "number" : "date";
+  return {
+    scale,
+    lower: parseEnd(range.lower, scale, `${path}/lower`),
+    upper: parseEnd(range.upper, scale, `${path}/upper`),
+  };
+}
+
+function parseEnd(json: unknown, scale: Scale, path: string): RangeEnd | undefined {
+  if (json === undefined || json === null) return undefined;
+  if (scale === "number") {
+    if (Number.isFinite(json)) return json as number;
+    throw invalid("An end of a number range is a number or null.", path, "Write it without quotes.");
+  }
+  const end = typeof json === "string" ? parseDateEnd(json) : undefined;
+  if (end !== undefined) return end;
+  throw invalid(
+    "An end of a date range is a date, a time ago or null.",
+    path,
+    'For example "2026-01-31" or "90 DAYS".',
+  );
+}
+
+/** The first option is the default. */
+function oneOf<Option extends string>(json: unknown, options: readonly [Option, ...Option[]], path: string): Option {
+  if (json === undefined) return options[0];
+  if (options.includes(json as Option)) return json as Option;
+  throw invalid(`Expected one of ${options.join(", ")}.`, path);
+}
+
+function fieldsOf(json: unknown, what: string, path: string): Fields {
+  if (typeof json !== "object" || json === null || Array.isArray(json))
+    throw invalid(`${what} must be an object.`, path);
+  return json as Fields;
+}
+
+function refuseOtherKeys(fields: Fields, keys: readonly string[], path: string): void {
+  for (const key in fields) {
+    if (keys.includes(key)) continue;
+    throw invalid(
+      `The key ${quote(key)} does not belong here.`,
+      path + pointer(key),
+      `The keys here are ${keys.join(", ")}.`,
+    );
+  }
+}
+
+function invalid(message: string, path: string, hint?: string): EligoError {
+  return new EligoError("invalid_audience", message, { path, hint });
+}
+
+function tooLarge(rule: string, path: string): EligoError {
+  return new EligoError("limit_exceeded", `An audience may ${rule}.`, { path });
+}

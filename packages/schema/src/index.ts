@@ -17,6 +17,7 @@ export * from "./state/participant.ts";
 export * from "./state/participation.ts";
 export * from "./state/question.ts";
 export * from "./state/study.ts";
+export * from "./values/csv-cell.ts";
 export * from "./values/day.ts";
 export * from "./values/decode-text.ts";
 export * from "./values/fields.ts";

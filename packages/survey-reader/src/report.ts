@@ -1,0 +1,50 @@
+import { z } from "zod";
+import { columnRoles } from "./options.ts";
+
+const columnReport = z.object({
+  header: z.string().describe("The first header row's text for this column."),
+  role: z.enum(columnRoles),
+  filterId: z.string().optional().describe("The columns of one tick-box question share it."),
+  dataType: z.enum(["string", "number", "date"]).optional(),
+  title: z.string().optional().describe("The full question."),
+  multiple: z.boolean().optional().describe("Whether a participant can have several responses."),
+  option: z.string().optional().describe("The response that a tick in this column stands for."),
+  split: z.string().optional().describe("What separates the items of a list in one cell."),
+  dateOrder: z.string().optional().describe("Given where the column's dates could be read in another order."),
+  decimalMark: z.string().optional().describe("Given where the column's numbers have a point or a comma."),
+  reason: z.string().optional().describe("Why the column is skipped."),
+  answered: z.number().describe("How many rows have a value here."),
+  examples: z.array(z.string()).describe("A few values as they are read. A skipped column shows none."),
+});
+
+const fileReport = z.object({
+  format: z.enum(["csv", "xlsx", "json", "jsonl"]),
+  encoding: z.string().optional(),
+  delimiter: z.string().optional(),
+  sheet: z.string().optional(),
+  headerLine: z.number().optional(),
+  headerRows: z.number().optional(),
+});
+
+/** The reply of `POST /v1/imports`. */
+export const importReport = z.object({
+  participants: z.number().describe("How many different participants the file holds."),
+  rows: z.number().describe("How many rows of data it holds."),
+  duplicates: z.number().describe("Rows that an earlier import of the same file had stored. 0 in a dry run."),
+  dropped: z.number().describe("Rows of erased participants, which are not stored. 0 in a dry run."),
+  dryRun: z.boolean(),
+  file: fileReport.describe("How the file was read."),
+  columns: z.array(columnReport).describe("One entry for each column of the file, in order."),
+  warnings: z.array(z.string()),
+});
+
+export type ImportReport = z.output<typeof importReport>;
+export type ColumnReport = z.output<typeof columnReport>;
+export type FileReport = z.output<typeof fileReport>;
+
+/** `done` and `total` count bytes while reading, and rows afterwards. */
+export interface ImportProgress {
+  readonly stage: "reading" | "checking" | "storing";
+  readonly done: number;
+  readonly total: number;
+}

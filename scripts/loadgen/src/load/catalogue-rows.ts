@@ -1,0 +1,67 @@
+import { questionStream, studyStream } from "@eligo/event-store";
+import { foldQuestion, foldStudy, millisecondsPerDay, type QuestionEvent, type StudyEvent } from "@eligo/schema";
+import type pg from "pg";
+import type { LiveStudy } from "../panel/panel.ts";
+import { panelAgeDays } from "../panel/people.ts";
+import { stored, writeStream } from "./baseline.ts";
+import { CopyBatch } from "./copy.ts";
+import type { Loading } from "./participant-rows.ts";
+
+/** Writes all that is not about one participant: questions, the dictionary, groups and studies. */
+export async function writeCatalogue(
+  client: pg.ClientBase,
+  loading: Loading,
+  live: readonly LiveStudy[],
+): Promise<void> {
+  const { panel, census, withEvents } = loading;
+  const openedAt = panel.shape.now - panelAgeDays * millisecondsPerDay;
+  const batch = new CopyBatch();
+
+  for (const { filterId, declaration } of panel.questions) {
+    const events = [stored<QuestionEvent>(1, openedAt, { type: "QuestionCreated", filterId, ...declaration })];
+    if (withEvents) writeStream(batch, questionStream(filterId), events);
+    const definition = JSON.stringify(foldQuestion(filterId, events));
+    batch.into("filter", ["id", "version", "definition"]).row().text(filterId).int4(1).text(definition);
+  }
+
+  const dictionary = batch.into("response_dictionary", ["hash", "filter_id", "key", "text"]);
+  for (const { fact, hash } of [...census.choices.values()].flat()) {
+    if (fact.kind === "response") dictionary.row().int8(hash).text(fact.filterId).text(fact.key).text(fact.text);
+  }
+
+  const groups = batch.into("participant_group", ["number", "id"]);
+  for (const number of census.groups)
+    groups
+      .row()
+      .int4(number)
+      .text(panel.groupIds[number - 1] as string);
+
+  const named = new Set(live.flatMap(({ id, excludes }) => [id, ...excludes]));
+  const held = new Map(panel.studyIds.map((id, place) => [id, census.held[place + 1] as number]));
+  const studies = batch.into("study", ["number", "id", "held"]);
+  for (const [place, id] of panel.studyIds.entries()) {
+    if (census.started[place + 1] || named.has(id))
+      studies
+        .row()
+        .int4(place + 1)
+        .text(id)
+        .int4(held.get(id) ?? 0);
+  }
+
+  for (const { id, freePlaces, ...definition } of live) {
+    const places = freePlaces === null ? null : (held.get(id) ?? 0) + freePlaces;
+    const events = [stored<StudyEvent>(1, openedAt, { type: "StudyPublished", studyId: id, ...definition, places })];
+    if (withEvents) writeStream(batch, studyStream(id), events);
+    await client.query(
+      "insert into published_study (id, version, status, excludes, ever_excluded, definition) values ($1, 1, $2, $3, $3, $4)",
+      [id, definition.status, definition.excludes, JSON.stringify(foldStudy(events))],
+    );
+  }
+
+  await batch.send(client);
+  await client.query(
+    `select setval('participant_numbers', $1), setval(pg_get_serial_sequence('study', 'number'), $2),
+       setval(pg_get_serial_sequence('participant_group', 'number'), $3)`,
+    [panel.shape.participants, panel.studyIds.length, panel.groupIds.length],
+  );
+}

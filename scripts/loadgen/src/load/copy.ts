@@ -1,0 +1,135 @@
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import type { Day } from "@eligo/schema";
+import type pg from "pg";
+import { from as copyFrom } from "pg-copy-streams";
+
+const header = Buffer.from("PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0", "latin1");
+const trailer = Buffer.from([0xff, 0xff]);
+const chunkBytes = 256 * 1024;
+
+/** Postgres counts days from 1 January 2000. */
+const postgresEpoch: Day = 10_957;
+const int8Oid = 20;
+
+/** Rows for one table, in Postgres's binary COPY format. Call `row`, then one method for each column. */
+export class CopyRows {
+  private readonly full: Buffer[] = [];
+  private chunk = Buffer.alloc(0);
+  private view = new DataView(this.chunk.buffer);
+  private used = 0;
+
+  constructor(
+    private readonly table: string,
+    private readonly columns: readonly string[],
+  ) {}
+
+  row(): this {
+    this.reserve(2);
+    this.view.setInt16(this.used, this.columns.length);
+    this.used += 2;
+    return this;
+  }
+
+  null(): this {
+    this.field(-1);
+    return this;
+  }
+
+  boolean(value: boolean): this {
+    const at = this.field(1);
+    this.view.setInt8(at, Number(value));
+    return this;
+  }
+
+  int2(value: number): this {
+    const at = this.field(2);
+    this.view.setInt16(at, value);
+    return this;
+  }
+
+  int4(value: number): this {
+    const at = this.field(4);
+    this.view.setInt32(at, value);
+    return this;
+  }
+
+  int8(value: bigint): this {
+    const at = this.field(8);
+    this.view.setBigInt64(at, value);
+    return this;
+  }
+
+  float8(value: number): this {
+    const at = this.field(8);
+    this.view.setFloat64(at, value);
+    return this;
+  }
+
+  date(day: Day): this {
+    return this.int4(day - postgresEpoch);
+  }
+
+  text(value: string): this {
+    const at = this.field(Buffer.byteLength(value));
+    this.chunk.write(value, at);
+    return this;
+  }
+
+  bytes(value: Uint8Array): this {
+    const at = this.field(value.length);
+    this.chunk.set(value, at);
+    return this;
+  }
+
+  int8Array(values: readonly bigint[]): this {
+    const at = this.field(20 + 12 * values.length);
+    // Dimensions, whether any is null, the element type, the length and the first index.
+    for (const [place, word] of [1, 0, int8Oid, values.length, 1].entries()) this.view.setInt32(at + 4 * place, word);
+    for (const [place, value] of values.entries()) {
+      this.view.setInt32(at + 20 + 12 * place, 8);
+      this.view.setBigInt64(at + 24 + 12 * place, value);
+    }
+    return this;
+  }
+
+  async send(client: pg.ClientBase): Promise<void> {
+    if (this.used === 0) return;
+    await pipeline(
+      Readable.from([header, ...this.full, this.chunk.subarray(0, this.used), trailer]),
+      client.query(copyFrom(`copy ${this.table} (${this.columns.join(", ")}) from stdin (format binary)`)),
+    );
+  }
+
+  /** Writes a field's length (-1 for null), and says where its bytes go. It may replace `chunk` and `view`. */
+  private field(length: number): number {
+    const size = 4 + Math.max(length, 0);
+    this.reserve(size);
+    this.view.setInt32(this.used, length);
+    this.used += size;
+    return this.used - size + 4;
+  }
+
+  private reserve(bytes: number): void {
+    if (this.used + bytes <= this.chunk.length) return;
+    if (this.used > 0) this.full.push(this.chunk.subarray(0, this.used));
+    this.chunk = Buffer.allocUnsafeSlow(Math.max(bytes, chunkBytes));
+    this.view = new DataView(this.chunk.buffer);
+    this.used = 0;
+  }
+}
+
+/** Rows for several tables, to be sent together. */
+export class CopyBatch {
+  private readonly tables = new Map<string, CopyRows>();
+
+  into(table: string, columns: readonly string[]): CopyRows {
+    const rows = this.tables.get(table) ?? new CopyRows(table, columns);
+    this.tables.set(table, rows);
+    return rows;
+  }
+
+  async send(client: pg.ClientBase): Promise<void> {
+    for (const rows of this.tables.values()) await rows.send(client);
+  }
+}

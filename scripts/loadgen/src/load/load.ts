@@ -1,0 +1,135 @@
+import { type Database, type Db, readPromotions, readSetting, type SettingName } from "@eligo/database";
+import type { EventLog } from "@eligo/event-store";
+import { listLayouts, responseTables, scaleTables } from "@eligo/schema";
+import type pg from "pg";
+import type { LiveStudy, Panel } from "../panel/panel.ts";
+import { personOf } from "../panel/people.ts";
+import type { Shape } from "../panel/shape.ts";
+import { inBatches, type OnProgress } from "./batches.ts";
+import { writeCatalogue } from "./catalogue-rows.ts";
+import { Census } from "./census.ts";
+import { dropKeys, finishTables, type Key } from "./keys.ts";
+import { type Loading, writeParticipant } from "./participant-rows.ts";
+
+/** The tables whose rows are facts. */
+export const factTables = [...responseTables, ...Object.values(listLayouts).map(({ table }) => table)];
+
+/** The tables that grow with the panel. The event tables keep their keys: opening the log reads them. */
+const bulkTables = [
+  ...factTables,
+  ...Object.values(scaleTables),
+  ...["participant", "participant_state", "response_dictionary"],
+];
+
+export interface LoadPlan {
+  readonly kind: "demo" | "loadgen";
+  readonly shape: Shape;
+  readonly withEvents: boolean;
+}
+
+/** The `loadgen` setting. It changes in the same transaction as the rows, so a load resumes where it stopped. */
+export interface LoadState extends LoadPlan {
+  readonly next: "participants" | "keys" | "nothing";
+  readonly participants: number;
+  readonly keys: readonly Key[];
+}
+
+export interface LoadOptions {
+  readonly database: Database;
+  /** Must keep its events in `database`. */
+  readonly log: EventLog;
+  readonly plan: LoadPlan;
+  /** Makes the panel of a shape: the plan's, or that of the load being resumed. */
+  generate(shape: Shape): { panel: Panel; live: readonly LiveStudy[] };
+  readonly onProgress: OnProgress;
+}
+
+export async function readLoadState(db: Db): Promise<LoadState | undefined> {
+  const text = await readSetting(db, "loadgen");
+  return text === undefined ? undefined : JSON.parse(text);
+}
+
+/** Loads a panel into an empty, migrated database, or finishes loading it. Says whether there was anything to do. */
+export async function loadPanel(options: LoadOptions): Promise<boolean> {
+  const { database, plan, onProgress } = options;
+  const client = await database.pool.connect();
+  try {
+    await client.query("select pg_advisory_lock(hashtext('eligo loadgen'))");
+    await client.query("set synchronous_commit = off");
+    let state = (await readLoadState(database.db)) ?? (await begin(client, plan));
+    refuseAnotherPanel(state, plan);
+    if (state.next === "nothing") return false;
+    if (state.next === "participants") state = await writeRows(client, state, options);
+    await finishTables(database.pool, state.keys, onProgress);
+    await client.query("analyze study, participant_group, filter, published_study, event, event_stream");
+    await client.query("reset synchronous_commit");
+    // A new epoch makes any query process that is already running read everything again.
+    await advance(client, { ...state, next: "nothing", keys: [] }, () =>
+      client.query("update feed_head set epoch = gen_random_uuid()"),
+    );
+    return true;
+  } finally {
+    // Closing the connection gives up the lock, and rolls back whatever was interrupted.
+    client.release(true);
+  }
+}
+
+async function begin(client: pg.ClientBase, plan: LoadPlan): Promise<LoadState> {
+  await client.query("begin");
+  const { rows } = await client.query(
+    `(select from participant limit 1) union all (select from filter limit 1) union all (select from study limit 1)
+     union all (select from event_stream where name <> 'installation' limit 1)`,
+  );
+  if (rows.length > 0) throw new Error("This database already holds data. A generated panel needs an empty one.");
+  const state: LoadState = { ...plan, next: "participants", participants: 0, keys: await dropKeys(client, bulkTables) };
+  await set(client, "panel", plan.kind);
+  if (!plan.withEvents) await set(client, "read-model-only", "true");
+  await set(client, "loadgen", JSON.stringify(state));
+  await client.query("commit");
+  return state;
+}
+
+function refuseAnotherPanel(found: LoadPlan, wanted: LoadPlan): void {
+  const describe = ({ kind, shape, withEvents }: LoadPlan): string =>
+    kind === "demo"
+      ? "the demo panel"
+      : `a panel of ${shape.participants} participants and ${shape.facts} facts (seed ${shape.seed}${withEvents ? "" : ", read model only"})`;
+  if (describe(found) === describe(wanted)) return;
+  throw new Error(`This database holds ${describe(found)}, not ${describe(wanted)}. Use another database or folder.`);
+}
+
+async function writeRows(client: pg.ClientBase, state: LoadState, options: LoadOptions): Promise<LoadState> {
+  const { database, log, generate, onProgress } = options;
+  const { panel, live } = generate(state.shape);
+  const total = state.shape.participants;
+  const census = new Census(panel);
+  for (let number = 1; number <= state.participants; number++) census.add(personOf(panel, number));
+
+  const promotions = await readPromotions(database.db, "assigned");
+  const loading: Loading = { panel, census, log, promotions, withEvents: state.withEvents };
+  onProgress({ step: "Loading participants", done: state.participants, total });
+  await inBatches(
+    panel,
+    state.participants,
+    (batch) => (person) => writeParticipant(loading, batch, person),
+    async (batch, done) => {
+      await advance(client, { ...state, participants: done }, () => batch.send(client));
+      onProgress({ step: "Loading participants", done, total });
+    },
+  );
+  const written: LoadState = { ...state, next: "keys", participants: total };
+  await advance(client, written, () => writeCatalogue(client, loading, live));
+  return written;
+}
+
+async function advance(client: pg.ClientBase, state: LoadState, write: () => Promise<unknown>): Promise<void> {
+  await client.query("begin");
+  await write();
+  await set(client, "loadgen", JSON.stringify(state));
+  await client.query("commit");
+}
+
+/** COPY needs a bare connection, and `writeSetting` cannot join its transaction. */
+async function set(client: pg.ClientBase, name: SettingName, value: string): Promise<void> {
+  await client.query("insert into setting values ($1, $2) on conflict (name) do update set value = $2", [name, value]);
+}

@@ -1,0 +1,115 @@
+import type { EventLog } from "@eligo/event-store";
+import {
+  type ColumnValue,
+  type Day,
+  encodeState,
+  foldParticipant,
+  type Hash,
+  type List,
+  listLayouts,
+  newParticipant,
+  PackedHistory,
+  type Participation,
+  type Promotions,
+  parseDay,
+  participantColumns,
+  participantRow,
+  studyFlags,
+  studyLists,
+} from "@eligo/schema";
+import type { Panel } from "../panel/panel.ts";
+import type { Person } from "../panel/people.ts";
+import { baselineEvents, writeStream } from "./baseline.ts";
+import type { Census } from "./census.ts";
+import type { CopyBatch, CopyRows } from "./copy.ts";
+
+export interface Loading {
+  readonly panel: Panel;
+  readonly census: Census;
+  readonly log: EventLog;
+  readonly promotions: Promotions;
+  readonly withEvents: boolean;
+}
+
+const rowColumns = ["number", "id", ...participantColumns.map(([column]) => column)];
+const stateColumns = ["number", "version", "facts", "stream", "state", "history", "verdicts"];
+const responseColumns = ["hash", "participant"];
+const measureColumns = ["filter", "value", "participant"];
+
+/** Writes what the projector would make of a person's baseline events, by the same fold and the same encoders. */
+export function writeParticipant(loading: Loading, batch: CopyBatch, person: Person): void {
+  const { panel, census, log, promotions, withEvents } = loading;
+  const events = baselineEvents(panel, person);
+  const state = foldParticipant(newParticipant(person.id), events);
+  const stream = log.participantStream(person.id);
+  if (withEvents) writeStream(batch, stream, events);
+
+  const values = participantRow(state, promotions);
+  const row = batch.into("participant", rowColumns).row().int4(person.number).text(person.id);
+  for (const [column, type] of participantColumns) writeColumn(row, type, values[column]);
+
+  census.add(person);
+  const facts = writeAnswers(census, batch, person) + writeLists(batch, person);
+  const participations: [number, Participation][] = [];
+  for (const study of person.studies) {
+    participations.push([study, state.studies.get(panel.studyIds[study - 1] as string) as Participation]);
+  }
+  const { entries, verdicts } = new PackedHistory().with(participations);
+  const kept = batch.into("participant_state", stateColumns).row().int4(person.number).int4(state.version).int4(facts);
+  kept.text(stream).text(encodeState(state)).bytes(entries).bytes(verdicts);
+}
+
+function writeColumn(row: CopyRows, type: string, value: ColumnValue | undefined): CopyRows {
+  if (value === undefined || value === null) return row.null();
+  switch (type) {
+    case "boolean":
+      return row.boolean(value as boolean);
+    case "date":
+      return row.date(parseDay(value as string) as Day);
+    case "float8":
+      return row.float8(value as number);
+    case "int2":
+      return row.int2(value as number);
+    case "int8":
+      return row.int8(BigInt(value as Hash));
+    case "int8[]":
+      return row.int8Array((value as Hash[]).map(BigInt));
+    default:
+      throw new Error(`The loader cannot write a column of type ${type}.`);
+  }
+}
+
+function writeAnswers(census: Census, batch: CopyBatch, { number, answers }: Person): number {
+  let written = 0;
+  for (const [, choices] of answers) {
+    for (const choice of choices) {
+      for (const { fact, table, hash } of census.choices.get(choice) ?? []) {
+        const row = batch.into(table, fact.kind === "response" ? responseColumns : measureColumns);
+        row.row().int8(hash);
+        if (fact.kind === "measure") row[fact.scale === "date" ? "date" : "float8"](fact.value);
+        row.int4(number);
+        written++;
+      }
+    }
+  }
+  return written;
+}
+
+function writeLists(batch: CopyBatch, { number, studies, flags, groups }: Person): number {
+  const rowsOf = (list: List): CopyRows =>
+    batch.into(listLayouts[list].table, [listLayouts[list].column, "participant"]);
+  for (const group of groups) rowsOf("participant-groups").row().int4(group).int4(number);
+  let written = groups.length;
+  for (const list of studyLists) {
+    const [rows, flag] = [rowsOf(list), studyFlags[list]];
+    for (let place = 0; place < studies.length; place++) {
+      if (((flags[place] as number) & flag) === 0) continue;
+      rows
+        .row()
+        .int4(studies[place] as number)
+        .int4(number);
+      written++;
+    }
+  }
+  return written;
+}

@@ -1,0 +1,43 @@
+import { type Day, dayOf, type StudyDefinition } from "@eligo/schema";
+import { generateQuestions, type Question } from "./questions.ts";
+import { Random, times } from "./random.ts";
+import type { Shape } from "./shape.ts";
+
+/** Nearly every study is started, completed and approved. */
+const factsPerStudy = 2.8;
+
+/** Random draws may fall short of their mean, and a panel should have at least the facts asked for. */
+const margin = 1.03;
+
+export interface Panel {
+  readonly shape: Shape;
+  readonly today: Day;
+  readonly questions: readonly Question[];
+  /** Studies and groups are numbered from 1 in this order, the largest first. */
+  readonly studyIds: readonly string[];
+  readonly groupIds: readonly string[];
+  /** How many studies a participant has started, on average. */
+  readonly meanHistory: number;
+}
+
+/** A study that is published when the panel is loaded. Its `id` is among the panel's. */
+export interface LiveStudy extends Omit<StudyDefinition, "places"> {
+  readonly id: string;
+  /** How many places are still free; `null` for no limit. */
+  readonly freePlaces: number | null;
+}
+
+/** `namedStudies` take the place of generated ids, among studies of middling size. */
+export function generatePanel(shape: Shape, namedStudies: readonly string[] = []): Panel {
+  const today = dayOf(shape.now);
+  const meanHistory = (margin * (shape.facts / shape.participants - shape.responses)) / factsPerStudy;
+  const studies = Math.ceil(Math.max(2 * shape.longestHistory, (shape.participants * meanHistory) / 500, 2000));
+  return {
+    shape,
+    today,
+    questions: generateQuestions(today, shape.responses, new Random(shape.seed, "questions")),
+    studyIds: times(studies, (place) => namedStudies[place - 100] ?? `study-${place + 1}`),
+    groupIds: times(Math.max(40, Math.ceil(shape.participants / 2000)), (place) => `group-${place + 1}`),
+    meanHistory,
+  };
+}

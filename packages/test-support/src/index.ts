@@ -1,5 +1,6 @@
 export * from "./api.ts";
 export * from "./docker.ts";
+export * from "./dynamodb.ts";
 export * from "./postgres.ts";
 export * from "./process.ts";
 export * from "./redis.ts";

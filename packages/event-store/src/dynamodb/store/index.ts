@@ -1,0 +1,46 @@
+import type { Append, EventStore } from "../../port.ts";
+import { headFrom, headKey, streamOf } from "../items.ts";
+import type { Table } from "../table.ts";
+import { type Commit, commitOf, commitsOf } from "./commit.ts";
+import { purge, seal, unseal } from "./erasure.ts";
+import { readEvents, readIds, scanHeads } from "./read.ts";
+import { getItems, inParallel } from "./requests.ts";
+
+/** Stores all of the commits or none, and says which. */
+export type Write = (commits: readonly Commit[]) => Promise<boolean>;
+
+export function dynamoDbEventStore(table: Table, write: Write): EventStore {
+  async function appendOne(append: Append): Promise<[stream: string, stored: number]> {
+    let stored = 0;
+    for (const commit of commitsOf(append)) {
+      if (!(await write([commit]))) break;
+      stored += commit.events.length;
+    }
+    return [append.stream, stored];
+  }
+
+  return {
+    async heads(streams) {
+      const found = await getItems(table, streams.map(headKey));
+      return new Map(found.map((item) => [streamOf(item), headFrom(item)]));
+    },
+
+    storedIds: (ids) => readIds(table, ids),
+    append: async (appends) => new Map(await inParallel(appends, appendOne)),
+    appendTogether: (appends) => write(appends.map(commitOf)),
+
+    async read(requests) {
+      const found = await inParallel(requests, async (one) => [one.stream, await readEvents(table, one)] as const);
+      return new Map(found.filter(([, events]) => events.length > 0));
+    },
+
+    async streams(cursor, limit) {
+      const { heads, next } = await scanHeads(table, cursor, limit);
+      return { streams: heads.map(({ stream }) => stream), next };
+    },
+
+    seal: (stream) => seal(table, stream),
+    purge: (stream) => purge(table, stream),
+    unseal: (stream) => unseal(table, stream),
+  };
+}

@@ -1,0 +1,103 @@
+import { paginateQuery, ScanCommand } from "@aws-sdk/client-dynamodb";
+import { distinct, type StoredEvent } from "@eligo/schema";
+import type { ReadRequest, StreamChange } from "../../port.ts";
+import {
+  commitName,
+  headFrom,
+  headKey,
+  headName,
+  highestVersion,
+  type Item,
+  idKey,
+  nameOf,
+  partKey,
+  streamOf,
+} from "../items.ts";
+import type { Table } from "../table.ts";
+import { getItem, getItems, inParallel, persist } from "./requests.ts";
+
+export function readEvents(table: Table, request: ReadRequest): Promise<StoredEvent[]> {
+  return persist("a stream has a gap", async () => {
+    const events = await readWithoutGaps(table, request);
+    if (events) return events;
+    // A query is no snapshot: it can pass a commit that is just landing, or meet a purge half way.
+    const head = await getItem(table, headKey(request.stream));
+    return head && headFrom(head).erased ? [] : undefined;
+  });
+}
+
+async function readWithoutGaps(table: Table, request: ReadRequest): Promise<StoredEvent[] | undefined> {
+  const { stream, after = 0, limit = Infinity } = request;
+  const events: StoredEvent[] = [];
+  if (after >= highestVersion || limit === 0) return events;
+  const pages = paginateQuery(
+    { client: table.items, pageSize: Math.min(limit, 10_000) },
+    {
+      TableName: table.name,
+      KeyConditionExpression: "pk = :stream and sk between :first and :last",
+      ExpressionAttributeValues: {
+        ":stream": { S: stream },
+        ":first": { S: commitName(after + 1) },
+        ":last": { S: commitName(highestVersion) },
+      },
+      ConsistentRead: true,
+    },
+  );
+  for await (const { Items = [] } of pages) {
+    for (const commit of Items) {
+      const json = commit.events?.S ?? (await joinParts(table, commit));
+      if (json === undefined) return undefined;
+      for (const event of JSON.parse(json) as StoredEvent[]) {
+        if (event.version <= after) continue;
+        if (event.version !== after + events.length + 1) return undefined;
+        if (events.push(event) === limit) return events;
+      }
+    }
+  }
+  return events;
+}
+
+async function joinParts(table: Table, commit: Item): Promise<string | undefined> {
+  const keys = Array.from({ length: Number(commit.parts?.N) }, (_, place) =>
+    partKey(streamOf(commit), commit.mark?.S as string, place),
+  );
+  const pieces = await inParallel(keys, async (key) => (await getItem(table, key))?.content?.B);
+  return pieces.every((piece) => piece !== undefined) ? Buffer.concat(pieces).toString() : undefined;
+}
+
+export async function readIds(
+  table: Table,
+  ids: ReadonlyMap<string, readonly string[]>,
+): Promise<Map<string, Set<string>>> {
+  const wanted = [...ids].flatMap(([stream, some]) => distinct(some).map((id) => ({ id, key: idKey(stream, id) })));
+  const label = (item: Item): string => nameOf(item) + streamOf(item);
+  const keys = wanted.map(({ key }) => key);
+  const taken = new Set((await getItems(table, keys)).map(label));
+  const stored = new Map<string, Set<string>>();
+  for (const { id, key } of wanted) {
+    if (taken.has(label(key))) stored.set(streamOf(key), (stored.get(streamOf(key)) ?? new Set<string>()).add(id));
+  }
+  return stored;
+}
+
+/** The heads among the table's next `limit` items. An index of heads would be cheaper, but is never consistent. */
+export async function scanHeads(
+  { name, items }: Table,
+  cursor: string | undefined,
+  limit: number,
+): Promise<{ heads: StreamChange[]; next?: string }> {
+  const { Items = [], LastEvaluatedKey } = await items.send(
+    new ScanCommand({
+      TableName: name,
+      FilterExpression: "sk = :head",
+      ExpressionAttributeValues: { ":head": { S: headName } },
+      ExclusiveStartKey: cursor ? JSON.parse(cursor) : undefined,
+      Limit: limit,
+      ConsistentRead: true,
+    }),
+  );
+  return {
+    heads: Items.map((item) => ({ stream: streamOf(item), version: headFrom(item).version })),
+    next: LastEvaluatedKey && JSON.stringify(LastEvaluatedKey),
+  };
+}

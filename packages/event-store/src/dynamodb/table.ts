@@ -1,0 +1,83 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  CreateTableCommand,
+  DescribeTableCommand,
+  DynamoDBClient,
+  type TableDescription,
+} from "@aws-sdk/client-dynamodb";
+import { DynamoDBStreamsClient } from "@aws-sdk/client-dynamodb-streams";
+import { quote } from "@eligo/schema";
+import { asFault, ignoring } from "./faults.ts";
+
+export interface Table {
+  readonly name: string;
+  readonly items: DynamoDBClient;
+  readonly records: DynamoDBStreamsClient;
+}
+
+/** What is left out comes from the AWS SDK's usual settings. */
+export interface Connection {
+  readonly endpoint?: string;
+  readonly region?: string;
+  readonly credentials?: { readonly accessKeyId: string; readonly secretAccessKey: string };
+  /** How long to wait for any reply. The SDK would wait for ever. */
+  readonly timeoutMs?: number;
+}
+
+export function connectTable(name: string, { timeoutMs = 10_000, ...connection }: Connection = {}): Table {
+  const requestHandler = { requestTimeout: timeoutMs, throwOnRequestTimeout: true, socketTimeout: timeoutMs };
+  const items = new DynamoDBClient({ ...connection, requestHandler });
+  const records = new DynamoDBStreamsClient({ ...connection, requestHandler });
+  items.middlewareStack.add((next) => (call) => next(call).catch(asFault), { step: "initialize" });
+  records.middlewareStack.add((next) => (call) => next(call).catch(asFault), { step: "initialize" });
+  return { name, items, records };
+}
+
+const keySchema = [
+  { AttributeName: "pk", KeyType: "HASH" },
+  { AttributeName: "sk", KeyType: "RANGE" },
+] as const;
+
+/** Creates the table unless it exists, and waits until it can be used. Safe to run from several processes. */
+export async function ensureTable(table: Table): Promise<void> {
+  const describe = (): Promise<TableDescription | undefined> =>
+    describeTable(table).catch(ignoring("ResourceNotFoundException"));
+  let found = await describe();
+  if (!found) {
+    const create = new CreateTableCommand({
+      TableName: table.name,
+      KeySchema: [...keySchema],
+      AttributeDefinitions: keySchema.map(({ AttributeName }) => ({ AttributeName, AttributeType: "S" })),
+      BillingMode: "PAY_PER_REQUEST",
+      // Keys alone, so that the stream holds no answers that an erasure could not reach.
+      StreamSpecification: { StreamEnabled: true, StreamViewType: "KEYS_ONLY" },
+    });
+    await table.items.send(create).catch(ignoring("ResourceInUseException"));
+    found = await describe();
+  }
+  // Descriptions are eventually consistent, so a table that was just created may still be missing.
+  for (let seconds = 0; !found || found.TableStatus === "CREATING"; seconds++) {
+    if (seconds === 300) throw new Error(`The DynamoDB table ${quote(table.name)} is not ready after five minutes.`);
+    await sleep(1000);
+    found = await describe();
+  }
+  refuseUnsuitable(table.name, found);
+}
+
+export async function describeTable({ name, items }: Table): Promise<TableDescription> {
+  return (await items.send(new DescribeTableCommand({ TableName: name }))).Table as TableDescription;
+}
+
+function refuseUnsuitable(name: string, found: TableDescription): void {
+  const hasKeys = keySchema.every(
+    ({ AttributeName, KeyType }) =>
+      found.KeySchema?.some((key) => key.AttributeName === AttributeName && key.KeyType === KeyType) &&
+      found.AttributeDefinitions?.some((key) => key.AttributeName === AttributeName && key.AttributeType === "S"),
+  );
+  if (!hasKeys) {
+    throw new Error(`The DynamoDB table ${quote(name)} lacks the string keys pk and sk. Name a new table for Eligo.`);
+  }
+  if (!found.StreamSpecification?.StreamEnabled) {
+    throw new Error(`The DynamoDB table ${quote(name)} has no stream. Turn it on, with the view type KEYS_ONLY.`);
+  }
+}

@@ -1,6 +1,7 @@
 export * from "./audience.ts";
 export * from "./bitmap/plan.ts";
 export * from "./bitmap/source.ts";
+export * from "./json-schema.ts";
 export * from "./normalise/canonical.ts";
 export * from "./normalise/condition.ts";
 export * from "./normalise/normalise.ts";

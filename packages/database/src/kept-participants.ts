@@ -52,7 +52,9 @@ export async function withAllStudies(db: Db, kept: readonly KeptParticipant[]): 
   return kept.map((one, place) =>
     withStudies(
       one,
-      (numbers[place] ?? []).map((number) => [ids.get(number) as string, number]),
+      (numbers[place] ?? []).flatMap((number) =>
+        ids.has(number) ? [[ids.get(number) as string, number] as const] : [],
+      ),
     ),
   );
 }

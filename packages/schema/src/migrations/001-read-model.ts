@@ -119,6 +119,7 @@ export const readModel = `
     position int8 not null default 0,
     -- Differs for every entry, so a reader notices when a restored database reuses a position.
     mark uuid not null default gen_random_uuid(),
+    previous_mark uuid,
     access_version int4 not null default 0
   ) with (fillfactor = 10, autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 500);
   insert into feed_head default values;

@@ -1,0 +1,95 @@
+import { rows } from "@eligo/database";
+import { type EventStore, questionStream, studyStream } from "@eligo/event-store";
+import {
+  chunks,
+  dayOf,
+  type EventBody,
+  eventsUpTo,
+  foldParticipant,
+  foldQuestion,
+  foldStudy,
+  holdsPlace,
+  type Instant,
+  type Moment,
+  newParticipant,
+  type Participant,
+  type ParticipantEvent,
+  type QuestionEvent,
+  type StoredEvent,
+  type StudyEvent,
+} from "@eligo/schema";
+import { sql } from "kysely";
+import { filtersNamedBy, parseStudy } from "./published-study.ts";
+import type { Stores } from "./stores.ts";
+import { pastParticipant } from "./true-participant.ts";
+import type { Standing } from "./verdict.ts";
+
+/** Everything replayed to one moment. Missing if the participant or the study had no event by then. */
+export async function pastStanding(
+  stores: Stores,
+  participantId: string,
+  studyId: string,
+  moment: Moment & { at: Instant },
+): Promise<Standing | undefined> {
+  const { store } = stores.events;
+  const person = await pastParticipant(stores, participantId, moment);
+  const definition = foldStudy((await replay<StudyEvent>(store, [studyStream(studyId)], moment))[0] ?? []);
+  if (!person || !definition) return undefined;
+
+  const study = parseStudy(definition);
+  const filterIds = filtersNamedBy(study);
+  const questions = await replay<QuestionEvent>(store, filterIds.map(questionStream), moment);
+  return {
+    person,
+    study,
+    today: dayOf(moment.at),
+    catalogue: new Map(filterIds.map((filterId, place) => [filterId, foldQuestion(filterId, questions[place] ?? [])])),
+    excluders: await excludersStarted(stores, person, studyId, moment),
+    held: study.places === null ? 0 : await placesHeld(stores, studyId, study.places, moment),
+  };
+}
+
+async function excludersStarted(
+  { db, events }: Stores,
+  person: Participant,
+  studyId: string,
+  moment: Moment,
+): Promise<string[]> {
+  const ever = await rows(db, sql<{ id: string }>`select id from published_study where ever_excluded @> ${[studyId]}`);
+  const started = ever.map(({ id }) => id).filter((id) => person.studies.has(id));
+  const histories = await replay<StudyEvent>(events.store, started.map(studyStream), moment);
+  return started.filter((_, place) => foldStudy(histories[place] ?? [])?.excludes.includes(studyId));
+}
+
+/** Replays everyone who ever started the study, until it is clear whether `places` of them held one. */
+async function placesHeld({ db, events }: Stores, studyId: string, places: number, moment: Moment): Promise<number> {
+  const starters = await rows(
+    db,
+    sql<{ stream: string }>`
+      select stream from study_started join participant_state on number = participant
+      where study = (select number from study where id = ${studyId})`,
+  );
+  let held = 0;
+  let unread = starters.length;
+  for (const some of chunks(starters, 50)) {
+    if (held >= places || held + unread < places) break;
+    for (const history of await replay<ParticipantEvent>(
+      events.store,
+      some.map(({ stream }) => stream),
+      moment,
+    )) {
+      if (holdsPlace(foldParticipant(newParticipant(""), history).studies.get(studyId)?.flags ?? 0)) held++;
+    }
+    unread -= some.length;
+  }
+  return held;
+}
+
+async function replay<Body extends EventBody>(
+  store: EventStore,
+  streams: readonly string[],
+  moment: Moment,
+): Promise<StoredEvent<Body>[][]> {
+  const found = await store.read(streams.map((stream) => ({ stream })));
+  return streams.map((stream) => eventsUpTo((found.get(stream) ?? []) as StoredEvent<Body>[], moment));
+}

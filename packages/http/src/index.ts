@@ -1,0 +1,8 @@
+export * from "./access/caller.ts";
+export * from "./access/keys.ts";
+export { parseJson } from "./body.ts";
+export { asEligoError, errorBody } from "./errors.ts";
+export * from "./fields.ts";
+export * from "./metrics.ts";
+export * from "./route.ts";
+export * from "./server.ts";

@@ -1,0 +1,66 @@
+import { type Db, rows } from "@eligo/database";
+import { distinct, type Fact, groupBy, isQuestion, responseTable } from "@eligo/schema";
+import { sql } from "kysely";
+
+type ResponseFact = Extract<Fact, { kind: "response" }>;
+
+function responsesAmong(facts: Iterable<Fact>): ResponseFact[] {
+  return distinct(facts).filter((fact) => fact.kind === "response");
+}
+
+/** Adds the responses that are new, and returns their number. Two different responses with one hash are refused. */
+export async function addToDictionary(tx: Db, facts: Iterable<Fact>): Promise<number> {
+  const responses = responsesAmong(facts);
+  if (responses.length === 0) return 0;
+  const byHash = new Map(responses.toReversed().map((response) => [response.hash, response]));
+  const known = await readEntries(tx, [...byHash.keys()]);
+  const fresh = [...byHash.values()].filter(({ hash }) => !known.has(hash));
+  if (fresh.length > 0) {
+    await sql`
+      insert into response_dictionary (hash, filter_id, key, text)
+      select * from json_to_recordset(${JSON.stringify(fresh)}) as fresh (hash int8, "filterId" text, key text, text text)
+      order by hash on conflict do nothing`.execute(tx);
+    for (const [hash, entry] of await readEntries(
+      tx,
+      fresh.map(({ hash }) => hash),
+    ))
+      known.set(hash, entry);
+  }
+  const clash = responses.find(
+    ({ hash, filterId, key }) => known.get(hash)?.key !== key || known.get(hash)?.filter_id !== filterId,
+  );
+  if (clash) throw new Error(`Two different responses have the hash ${clash.hash}.`);
+  return fresh.length;
+}
+
+async function readEntries(
+  tx: Db,
+  hashes: readonly string[],
+): Promise<Map<string, { filter_id: string; key: string }>> {
+  const found = await tx
+    .selectFrom("response_dictionary")
+    .select(["hash", "filter_id", "key"])
+    .where(sql<boolean>`hash = any(${hashes})`)
+    .execute();
+  return new Map(found.map((entry) => [entry.hash, entry]));
+}
+
+/** Removes those of these responses that nobody holds. Needs the exclusive lock, or a projector might be adding one. */
+export async function pruneDictionary(tx: Db, facts: Iterable<Fact>): Promise<void> {
+  for (const [table, responses] of groupBy(responsesAmong(facts), ({ filterId }) => responseTable(filterId))) {
+    await sql`
+      delete from response_dictionary as entry where hash = any(${responses.map(({ hash }) => hash)})
+      and not exists (select from ${sql.table(table)} where hash = entry.hash)`.execute(tx);
+  }
+}
+
+/** An answer to an undeclared filter creates it. Returns the filters that are new. */
+export async function addFilters(tx: Db, filterIds: Iterable<string>): Promise<string[]> {
+  const ids = distinct(filterIds).filter(isQuestion).sort();
+  if (ids.length === 0) return [];
+  const added = await rows(
+    tx,
+    sql<{ id: string }>`insert into filter (id) select unnest(${ids}::text[]) on conflict do nothing returning id`,
+  );
+  return added.map(({ id }) => id);
+}

@@ -1,0 +1,59 @@
+import { type Db, keptFrom, rows, withStudies } from "@eligo/database";
+import type { EventStore } from "@eligo/event-store";
+import {
+  distinct,
+  foldParticipant,
+  newParticipant,
+  PackedHistory,
+  type ParticipantEvent,
+  type StoredEvent,
+  studiesNamed,
+} from "@eligo/schema";
+import { sql } from "kysely";
+import { numbersFor } from "./numbering.ts";
+import { lockStates } from "./participant-rows.ts";
+import { type Step, writeSteps } from "./write-steps.ts";
+
+/**
+ * Folds each participant's unprojected events onto their kept state. The state is locked before the events are read,
+ * so it does not matter how often, in what order or by how many projectors a participant is asked for.
+ */
+export async function projectParticipants(tx: Db, store: EventStore, streams: readonly string[]): Promise<void> {
+  const locked = await lockStates(tx, streams);
+  const requests = streams.map((stream) => ({ stream, after: locked.get(stream)?.version ?? 0 }));
+  const unprojected = [...((await store.read(requests)) as Map<string, StoredEvent<ParticipantEvent>[]>)].map(
+    ([stream, events]) => ({ stream, events, kept: locked.get(stream), studyIds: distinct(studiesNamed(events)) }),
+  );
+  if (unprojected.length === 0) return;
+
+  const studyNumbers = await numbersFor(
+    tx,
+    "study",
+    unprojected.flatMap(({ studyIds }) => studyIds),
+  );
+  const histories = await readHistories(
+    tx,
+    unprojected.flatMap(({ kept, studyIds }) => (kept && studyIds.length > 0 ? [kept.number] : [])),
+  );
+  const steps = unprojected.map(({ stream, events, kept, studyIds }): Step => {
+    const history = (kept && histories.get(kept.number)) ?? new PackedHistory();
+    const studies = studyIds.map((studyId) => [studyId, studyNumbers.get(studyId) as number] as const);
+    const before = kept && withStudies({ ...keptFrom(kept), history }, studies);
+    const after = foldParticipant(before ?? newParticipant(events[0]?.body.participantId as string), events);
+    return { stream, kept, before, after, history, events };
+  });
+  await writeSteps(tx, steps, studyNumbers);
+}
+
+async function readHistories(tx: Db, numbers: readonly number[]): Promise<Map<number, PackedHistory>> {
+  if (numbers.length === 0) return new Map();
+  const found = await rows(
+    tx,
+    sql<{
+      number: number;
+      history: Buffer;
+      verdicts: Buffer;
+    }>`select number, history, verdicts from participant_state where number = any(${numbers})`,
+  );
+  return new Map(found.map(({ number, history, verdicts }) => [number, new PackedHistory(history, verdicts)]));
+}

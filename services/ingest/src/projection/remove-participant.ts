@@ -1,0 +1,35 @@
+import { type Db, readKept, readNumbers, withAllStudies } from "@eligo/database";
+import { allFacts, type Fact, listEntries, type Participant } from "@eligo/schema";
+import { sql } from "kysely";
+import { pruneDictionary } from "./dictionary.ts";
+import { Difference } from "./difference.ts";
+import { writeFacts } from "./fact-tables.ts";
+import { appendToFeed } from "./feed.ts";
+import { Places } from "./places.ts";
+import { takeBack } from "./set-aside.ts";
+
+/** Takes a participant out of the read model, with whatever text only they gave. Needs the exclusive lock. */
+export async function removeParticipant(tx: Db, stream: string, pastFacts: readonly Fact[]): Promise<void> {
+  await takeBack(tx, [stream]);
+  const kept = (await readKept(tx, [stream])).get(stream);
+  if (!kept) return pruneDictionary(tx, pastFacts);
+
+  const { number } = kept;
+  const person = (await withAllStudies(tx, [kept]))[0] as Participant;
+  const difference = new Difference();
+  difference.add(number, person, undefined);
+  await writeFacts(tx, [], difference.deleted, {
+    study: await readNumbers(tx, "study", [...person.studies.keys()]),
+    participant_group: await readNumbers(tx, "participant_group", listEntries(person, "participant-groups")),
+  });
+  await pruneDictionary(tx, pastFacts.concat(allFacts(person)));
+  await tx.deleteFrom("participant").where("number", "=", number).execute();
+  await tx.deleteFrom("participant_state").where("number", "=", number).execute();
+  await sql`update feed set created_ids = array_replace(created_ids, ${person.id}, null) where ${person.id} = any(created_ids)`.execute(
+    tx,
+  );
+
+  const places = new Places();
+  places.add(person, undefined);
+  await appendToFeed(tx, { ...difference.changes(), erased: [number], places: await places.write(tx) });
+}

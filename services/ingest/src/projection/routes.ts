@@ -1,0 +1,32 @@
+import type { Stores } from "@eligo/eligibility";
+import { type ChangeSource, streamKind } from "@eligo/event-store";
+import { type Route, route } from "@eligo/http";
+import { countSetAside } from "./set-aside.ts";
+
+export function projectionRoutes({ db, events }: Stores, source: ChangeSource): Route[] {
+  return [
+    route({
+      method: "GET",
+      url: "/v1/projection",
+      summary: "How far projection is behind, and what it has set aside",
+      answers:
+        "`{backlog: {events, seconds}, setAside: {total, streams: [{stream, participantId, error, attempts, since, retryAt}]}}`",
+      access: [],
+      async handle() {
+        const failures = await db
+          .selectFrom("projection_failure")
+          .select(["stream", "error", "attempts", "first_failed_at as since", "retry_at as retryAt"])
+          .orderBy("first_failed_at")
+          .limit(100)
+          .execute();
+        const participants = failures.filter(({ stream }) => streamKind(stream) === "participant");
+        const firstEvents = await events.store.read(participants.map(({ stream }) => ({ stream, limit: 1 })));
+        const streams = failures.map((failure) => {
+          const body = firstEvents.get(failure.stream)?.[0]?.body;
+          return { ...failure, participantId: body && "participantId" in body ? body.participantId : undefined };
+        });
+        return { backlog: await source.backlog(), setAside: { total: await countSetAside(db), streams } };
+      },
+    }),
+  ];
+}

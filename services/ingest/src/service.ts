@@ -1,0 +1,109 @@
+import { type Database, type Db, type Log, repeat, shareRuns } from "@eligo/database";
+import type { ChangeSource, EventLog, StreamChange } from "@eligo/event-store";
+import { gauge, type Metrics, type Service } from "@eligo/http";
+import { type Clock, EligoError, type Limits } from "@eligo/schema";
+import type { IngestContext } from "./context.ts";
+import { backpressure } from "./events/backpressure.ts";
+import { eventRoutes } from "./events/routes.ts";
+import { participantRoutes } from "./participants/routes.ts";
+import { trimFeed } from "./projection/feed.ts";
+import { createProjector, type Projector } from "./projection/projector.ts";
+import { projectionRoutes } from "./projection/routes.ts";
+import { countSetAside } from "./projection/set-aside.ts";
+import { studyRoutes } from "./studies/routes.ts";
+
+export interface IngestOptions {
+  readonly database: Database;
+  /** Its store must have connections of its own. */
+  readonly events: EventLog;
+  readonly changes: ChangeSource;
+  /** Whether this process follows the store's changes. Off where a Lambda function does. */
+  readonly follow: boolean;
+  readonly limits: Limits;
+  readonly maxBacklog: number;
+  readonly waitSeconds: number;
+  readonly feedRetentionSeconds: number;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly metrics: Metrics;
+}
+
+/** Takes every write, and keeps the read model up with the event store. */
+export function openIngestService(options: IngestOptions): Service {
+  const {
+    database: { db },
+    events,
+    changes,
+    limits,
+    clock,
+    log,
+    metrics,
+    feedRetentionSeconds,
+  } = options;
+  const projector = createProjector(db, events.store, log);
+  const context: IngestContext = {
+    db,
+    events,
+    limits,
+    clock,
+    log,
+    project: (some) => untilLive(projector, some, options.waitSeconds),
+  };
+
+  gauge(
+    metrics,
+    "eligo_projection_lag_seconds",
+    "Age of the oldest event not yet projected",
+    async () => (await changes.backlog()).seconds,
+  );
+  gauge(
+    metrics,
+    "eligo_projection_backlog_events",
+    "Events not yet projected",
+    async () => (await changes.backlog()).events,
+  );
+  gauge(
+    metrics,
+    "eligo_projection_set_aside",
+    "Participants, questions and studies whose projection keeps failing",
+    () => countSetAside(db),
+  );
+
+  const background = [
+    repeat("retrying set-aside streams", 1000, log, projector.retrySetAside),
+    repeat("trimming the feed", Math.min(10_000, feedRetentionSeconds * 500), log, () =>
+      trimFeed(db, feedRetentionSeconds),
+    ),
+    ...(options.follow ? [changes.follow(async (some) => void (await projector.project(some)), log)] : []),
+  ];
+
+  return {
+    routes: [
+      ...eventRoutes(context, backpressure(changes, options.maxBacklog)),
+      ...studyRoutes(context),
+      ...participantRoutes(context),
+      ...projectionRoutes(context, changes),
+    ],
+    sync: shareRuns(() => keysVersion(db)),
+    close: async () => void (await Promise.all(background.map((loop) => loop.stop()))),
+  };
+}
+
+async function keysVersion(db: Db): Promise<number> {
+  return (await db.selectFrom("feed_head").select("access_version").executeTakeFirstOrThrow()).access_version;
+}
+
+/** A request that waits projects its own changes, so it does not depend on how far behind the followers are. */
+async function untilLive(projector: Projector, changes: readonly StreamChange[], seconds: number): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  const timedOut = new Promise<undefined>((resolve) => {
+    timer = setTimeout(resolve, seconds * 1000, undefined);
+  });
+  const setAside = await Promise.race([projector.project(changes), timedOut]).finally(() => clearTimeout(timer));
+  if (setAside && !changes.some(({ stream }) => setAside.has(stream))) return;
+  const cause = setAside ? "its projection failed" : `it was not live within ${seconds} s`;
+  throw new EligoError("unavailable", `The write is stored, but ${cause}.`, {
+    hint: "GET /v1/projection shows why.",
+    retryAfterSeconds: 1,
+  });
+}

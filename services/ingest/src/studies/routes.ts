@@ -1,0 +1,88 @@
+import { criteriaField, etag, Reply, type Route, requireSelf, route } from "@eligo/http";
+import {
+  distinct,
+  idField,
+  instantField,
+  parseInstant,
+  type StudyDefinition,
+  type StudyEvent,
+  studyStatuses,
+  textField,
+} from "@eligo/schema";
+import { z } from "zod";
+import type { IngestContext } from "../context.ts";
+import { admitter } from "./admit.ts";
+import { writeStudy } from "./publish.ts";
+
+const studyFields = z.strictObject({
+  criteria: criteriaField.optional(),
+  name: textField.max(1000).nullish(),
+  status: z.enum(studyStatuses).nullish(),
+  places: z.int32().min(0).nullish(),
+  excludes: z.array(idField).max(10_000).transform(distinct).nullish(),
+  occurredAt: instantField.nullish(),
+});
+
+type Given = Omit<z.output<typeof studyFields>, "occurredAt">;
+
+/** What a field that is left out of a PUT, or cleared by a PATCH, falls back to. */
+const defaults: Omit<StudyDefinition, "criteria"> = { name: null, status: "active", places: null, excludes: [] };
+
+function withNullsCleared(given: Given): Partial<StudyDefinition> {
+  return Object.fromEntries(
+    Object.entries(given).map(([field, value]) => [field, value ?? defaults[field as keyof typeof defaults] ?? null]),
+  );
+}
+
+export function studyRoutes(context: IngestContext): Route[] {
+  const admit = admitter(context);
+  const writeRoute = (
+    method: "PUT" | "PATCH",
+    summary: string,
+    eventFor: (studyId: string, given: Partial<StudyDefinition>) => StudyEvent,
+  ): Route =>
+    route({
+      method,
+      url: "/v1/studies/:id",
+      summary,
+      answers: "The study, once it is live, with its version as the ETag",
+      access: ["researcher"],
+      body: studyFields,
+      async handle({ params, body: { occurredAt, ...given }, headers }) {
+        const study = await writeStudy(context, {
+          body: eventFor(params.id, withNullsCleared(given)),
+          occurredAt: occurredAt ? parseInstant(occurredAt) : undefined,
+          ifMatch: headers["if-match"],
+        });
+        return new Reply(200, study, etag(study.version));
+      },
+    });
+
+  return [
+    writeRoute("PUT", "Publish or replace a study", (studyId, given) => ({
+      type: "StudyPublished",
+      studyId,
+      criteria: undefined,
+      ...defaults,
+      ...given,
+    })),
+    writeRoute("PATCH", "Change some of a study's fields", (studyId, given) => ({
+      type: "StudyChanged",
+      studyId,
+      ...given,
+    })),
+    route({
+      method: "POST",
+      url: "/v1/studies/:id/admissions",
+      summary: "Check a participant and record their start, as one step",
+      answers: "201 `{participantId, studyId, studyVersion, participantVersion}`; 200 if they already hold the place",
+      access: ["participant"],
+      body: z.strictObject({ participantId: idField }),
+      async handle({ params, body: { participantId }, caller }) {
+        requireSelf(caller, participantId);
+        const { isNew, ...versions } = await admit(params.id, participantId);
+        return new Reply(isNew ? 201 : 200, { participantId, studyId: params.id, ...versions });
+      },
+    }),
+  ];
+}

@@ -1,2 +1,3 @@
 export * from "./options.ts";
+export * from "./read-survey.ts";
 export * from "./report.ts";

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { columnRoles } from "./options.ts";
 
 const columnReport = z.object({
-  header: z.string().describe("The first header row's text for this column."),
+  header: z.string().describe("The column's name in the file. A question above an option gives both."),
   role: z.enum(columnRoles),
   filterId: z.string().optional().describe("The columns of one tick-box question share it."),
   dataType: z.enum(["string", "number", "date"]).optional(),
@@ -42,9 +42,8 @@ export type ImportReport = z.output<typeof importReport>;
 export type ColumnReport = z.output<typeof columnReport>;
 export type FileReport = z.output<typeof fileReport>;
 
-/** `done` and `total` count bytes while reading, and rows afterwards. */
 export interface ImportProgress {
   readonly stage: "reading" | "checking" | "storing";
-  readonly done: number;
-  readonly total: number;
+  /** How much of the stage is done, from 0 to 1. */
+  readonly share: number;
 }

@@ -1,0 +1,83 @@
+import { invalidFile, Lines } from "../faults.ts";
+import { isFilled, type OnRead, type Row, type Table } from "../tables/table.ts";
+import { isSameRow, type Layout } from "./layout.ts";
+
+const totalLabel = /^(?:(?:grand )?totals?|sum|summe|gesamt|totale|totaal|итого|合计|合計):?$/i;
+const maxFooterRows = 10;
+
+/** The rows that hold participants. Once they are all read, `warnings` has gained what was odd about the rest. */
+export async function* dataRows(
+  table: Table,
+  layout: Layout,
+  warnings: string[],
+  onRead?: OnRead,
+): AsyncGenerator<Row[]> {
+  const { header, lastHeaderLine, width } = layout;
+  const delimited = table.file.format === "csv";
+  const typedByPeople = table.origin === "survey" && !table.file.format.startsWith("json");
+  const [repeats, short, swallowed] = [new Lines(), new Lines(), new Lines()];
+  let [count, padded] = [0, 0];
+  let firstPadded: Row | undefined;
+  let footer: Row[] = [];
+  for await (const batch of table.rows(onRead)) {
+    const rows: Row[] = [];
+    for (const row of batch) {
+      if (row.line <= lastHeaderLine || !row.cells.some(isFilled)) continue;
+      if (typedByPeople && width > 1 && repeatsHeader(row, header, repeats.count > 0)) {
+        repeats.add(row.line);
+        continue;
+      }
+      if (row.cells.length > width) {
+        if (row.cells.slice(width).some(isFilled)) throw tooManyCells(row, width);
+        [padded, firstPadded] = [padded + 1, firstPadded ?? row];
+      }
+      if (typedByPeople && count > 0 && footer.length < maxFooterRows && isFooter(row, width)) {
+        footer.push(row);
+        continue;
+      }
+      if (delimited && row.cells.length < width) short.add(row.line);
+      if (delimited && typedByPeople && holdsWholeRows(row, table.file.delimiter as string)) swallowed.add(row.line);
+      rows.push(...footer, row);
+      count += footer.length + 1;
+      footer = [];
+    }
+    yield rows;
+  }
+  // A spare delimiter on every line is a habit. On a few, it is a comma in an answer that pushed the cells along.
+  if (firstPadded && padded <= count / 2) throw tooManyCells(firstPadded, width);
+  if (repeats.count > 0) warnings.push(`The header occurs again, and was left out (${repeats}).`);
+  if (footer.length > 0) warnings.push(`Totals or notes below the table were left out (from line ${footer[0]?.line}).`);
+  if (short.count > 0)
+    warnings.push(`Some rows have fewer cells than the header; the last were read as blank (${short}).`);
+  if (swallowed.count > 0) warnings.push(`A quoted cell seems to hold whole rows; check its quotes (${swallowed}).`);
+}
+
+/** A lower header row can equal a participant's ticks, so it counts only once the top one has come again. */
+function repeatsHeader(row: Row, header: readonly Row[], topRepeated: boolean): boolean {
+  return header.some((other, level) => (level === 0 || topRepeated) && isSameRow(row, other));
+}
+
+function isFooter({ cells }: Row, width: number): boolean {
+  const label = cells.find(isFilled);
+  if (typeof label !== "string") return false;
+  if (totalLabel.test(label)) return cells.every((cell) => cell === label || !/\p{L}/u.test(String(cell)));
+  return width > 2 && label === cells[0] && /\S \S+ \S|: /.test(label) && !cells.slice(1).some(isFilled);
+}
+
+/** An unclosed quote that a later one happens to close leaves a valid file, with rows inside one cell. */
+function holdsWholeRows({ cells }: Row, delimiter: string): boolean {
+  const least = Math.max(cells.length - 1, 2);
+  return cells.some(
+    (cell) =>
+      typeof cell === "string" &&
+      cell.includes("\n") &&
+      cell.split(delimiter).length - cell.split(`${delimiter} `).length >= least,
+  );
+}
+
+function tooManyCells({ line, cells }: Row, width: number): Error {
+  return invalidFile(
+    `The row on line ${line} has ${cells.length} cells, but the header has ${width}.`,
+    "Put quotes around a cell that holds the delimiter, or set the option delimiter or headerLine.",
+  );
+}

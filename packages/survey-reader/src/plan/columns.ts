@@ -1,0 +1,56 @@
+import { quote, responseKey } from "@eligo/schema";
+import { invalidOption } from "../faults.ts";
+import type { Heading } from "../header/headings.ts";
+import type { ColumnOverride, ImportOptions } from "../options.ts";
+import type { Profile } from "./profile.ts";
+
+export interface Column extends Heading {
+  /** From 0. */
+  readonly place: number;
+  readonly profile: Profile;
+  readonly override: ColumnOverride;
+}
+
+/** How a warning names a column. */
+export function label({ header, place }: Pick<Column, "header" | "place">): string {
+  return header === "" ? `Column #${place + 1}` : `Column #${place + 1} ${quote(header)}`;
+}
+
+/** What the options say about each column, `idColumn` and `activeAtColumn` included. */
+export function overridesFor(headings: readonly Heading[], options: ImportOptions): ColumnOverride[] {
+  const overrides = headings.map((): ColumnOverride => ({}));
+  const apply = (option: string, name: string, override: ColumnOverride): void => {
+    Object.assign(overrides[placeOf(headings, option, name)] as ColumnOverride, override);
+  };
+  for (const [name, override] of Object.entries(options.columns ?? {})) apply("columns", name, override);
+  if (options.activeAtColumn) apply("activeAtColumn", options.activeAtColumn, { role: "activeAt" });
+  if (options.idColumn) apply("idColumn", options.idColumn, { role: "id" });
+
+  const given = (wanted: string): number => overrides.filter(({ role }) => role === wanted).length;
+  if (given("id") + Number(options.makeIds ?? false) > 1 || given("activeAt") > 1) {
+    throw invalidOption("columns", "The ids, and the times of the answers, can each come from one place only.");
+  }
+  if (options.activeAtColumn && given("activeAt") === 0) {
+    throw invalidOption("activeAtColumn", "One column cannot give both the ids and the times of the answers.");
+  }
+  return overrides;
+}
+
+function placeOf(headings: readonly Heading[], option: string, name: string): number {
+  const key = responseKey(name);
+  const tests: ((heading: Heading, place: number) => boolean)[] = [
+    (_, place) => name === `#${place + 1}`,
+    ({ header }) => header === name,
+    ({ header }) => responseKey(header) === key,
+    ({ title, parts }) => [title, parts?.option, parts?.question].some((text) => text && responseKey(text) === key),
+  ];
+  for (const test of tests) {
+    const [place, another] = headings.flatMap((heading, place) => (test(heading, place) ? [place] : []));
+    if (place === undefined) continue;
+    if (another === undefined) return place;
+    throw invalidOption(option, `Several columns are called ${quote(name)}.`, `Name one by its place: #${place + 1}.`);
+  }
+  const first = headings.slice(0, 12).map(({ header }) => quote(header));
+  const hint = `The columns are ${first.join(", ")}${headings.length > first.length ? ", …" : "."}`;
+  throw invalidOption(option, `There is no column ${quote(name)}.`, hint);
+}

@@ -1,0 +1,45 @@
+import { idRank, weakIdRank } from "../header/id-names.ts";
+import { type Column, label } from "./columns.ts";
+import { isPostcode } from "./names.ts";
+
+/** The column of participant ids, by its name or else by its values. */
+export function findIdColumn(columns: readonly Column[], rows: number, warnings: string[]): Column | undefined {
+  const free = columns.filter(
+    ({ override, profile }) => !override.role && !override.filterId && profile.count >= rows / 2,
+  );
+  const [named] = free
+    .flatMap((column) => {
+      const rank = idRank(column.header) ?? idRank(column.name) ?? idRank(column.title);
+      return rank === undefined || (rank >= weakIdRank && !mostlyDifferent(column)) ? [] : [{ column, rank }];
+    })
+    .sort((a, b) => a.rank - b.rank);
+  if (named) return named.column;
+
+  const used = columns.filter(({ profile }) => profile.filled > 0);
+  const likely = free.find(
+    (column) => [used[0], used.at(-1)].includes(column) && looksLikeIds(column, column === used[0], rows),
+  );
+  warnings.push(
+    likely
+      ? `${label(likely)} was taken for the participant ids. If that is wrong, set the option idColumn or makeIds.`
+      : "No column of participant ids was found, so ids were made from the file. They stay the same for this file " +
+          "with these options, but another file cannot add to the same people. To use a column, set the option idColumn.",
+  );
+  return likely;
+}
+
+function mostlyDifferent({ profile }: Column): boolean {
+  const counted = [...profile.values.values()].reduce((sum, count) => sum + count, 0);
+  return profile.values.size >= counted * 0.75;
+}
+
+/** Plain row numbers do not count: they would merge the first person of every file into one. */
+function looksLikeIds(column: Column, isFirst: boolean, rows: number): boolean {
+  const { profile, header } = column;
+  if (profile.count < rows || !mostlyDifferent(column) || isPostcode(header) || profile.emails + profile.addresses > 0)
+    return false;
+  if (/(?:^|[\W_])id$|^id[\W_]/i.test(header) || /[a-z]I[dD]$/.test(header)) return isFirst;
+  const isSerial = ([text, count]: readonly [string, number]): boolean =>
+    count === 1 && /^(?:0\d+|\p{L}+[-_]?\d+|(?=.*\d)(?=.*[a-z])[\w-]{12,})$/iu.test(text);
+  return isFirst && rows > 1 && profile.dates.all === 0 && profile.texts().every(isSerial);
+}

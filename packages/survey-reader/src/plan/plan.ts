@@ -1,0 +1,176 @@
+import { type DataType, distinct, groupBy, isBuiltIn, isList, quote } from "@eligo/schema";
+import { partsOf } from "../header/headings.ts";
+import type { ImportOptions } from "../options.ts";
+import type { Table } from "../tables/table.ts";
+import { type Column, label } from "./columns.ts";
+import { findConventions } from "./conventions.ts";
+import { findIdColumn } from "./id-column.ts";
+import { shortName } from "./names.ts";
+import { personalKind } from "./personal.ts";
+import { exactReading, inferReading, type Reading, tickReading } from "./reading.ts";
+import { findTickBoxes, type TickBox } from "./tick-boxes.ts";
+
+export interface Source {
+  readonly column: Column;
+  readonly reading: Reading;
+}
+
+/** One filter to be, and the columns that answer it. */
+export interface Question {
+  /** The id that it gets unless something else has it. */
+  readonly wantedId: string;
+  /** The file or the options gave that id. */
+  readonly named: boolean;
+  /** Only a survey has titles. */
+  readonly title?: string;
+  readonly dataType: DataType;
+  readonly multiple: boolean;
+  readonly sources: readonly Source[];
+}
+
+export interface Plan {
+  readonly origin: Table["origin"];
+  readonly idColumn?: Column;
+  readonly activeAt?: Source;
+  readonly questions: readonly Question[];
+  /** Why each of the other columns is left out. */
+  readonly skipped: ReadonlyMap<Column, string>;
+}
+
+interface Setting {
+  readonly table: Table;
+  readonly options: ImportOptions;
+  readonly rows: number;
+  readonly now: number;
+}
+
+const maxTitleLength = 1000;
+
+export function planColumns(
+  columns: readonly Column[],
+  { table, options, rows, now }: Setting,
+  warnings: string[],
+): Plan {
+  const { origin } = table;
+  const withRole = (role: string): Column | undefined => columns.find(({ override }) => override.role === role);
+  const foundId = (): Column | undefined =>
+    origin === "survey" || columns[0]?.override.role ? findIdColumn(columns, rows, warnings) : columns[0];
+  const idColumn = withRole("id") ?? (options.makeIds ? undefined : foundId());
+  const timeColumn = withRole("activeAt");
+  const conventions = findConventions(columns, options, table.file.delimiter, now);
+
+  const others = columns.filter((column) => column !== idColumn && column !== timeColumn);
+  const boxes = findTickBoxes(origin === "survey" ? others.filter(({ override }) => override.role !== "skipped") : []);
+  const skipped = new Map<Column, string>();
+  const answers: Question[] = [];
+  for (const column of others) {
+    const box = boxes.get(column);
+    const reason = reasonToSkip(column, origin, box, warnings);
+    if (reason) {
+      skipped.set(column, reason);
+      continue;
+    }
+    const reading = box
+      ? tickReading(column, box.option)
+      : origin === "export"
+        ? exactReading(column)
+        : inferReading(column, conventions, warnings);
+    answers.push(questionOf({ column, reading }, box, table, options.prefix ?? ""));
+    if (column.title === "" && !box) warnings.push(`${label(column)} has answers but no header.`);
+  }
+  const questions = mergeQuestions(answers, boxes);
+  warnings.push(...markerWarnings(questions));
+
+  const asTimes = (column: Column): Source => ({
+    column,
+    reading: inferReading(
+      { ...column, override: { ...column.override, dataType: "date", split: false } },
+      conventions,
+      warnings,
+    ),
+  });
+  return { origin, idColumn, activeAt: timeColumn && asTimes(timeColumn), questions, skipped };
+}
+
+function reasonToSkip(
+  column: Column,
+  origin: Table["origin"],
+  box: TickBox | undefined,
+  warnings: string[],
+): string | undefined {
+  const { override, profile, header } = column;
+  if (override.role === "skipped") return "the options say so";
+  if (override.role === "answer" || override.filterId || box) return undefined;
+  if (origin !== "survey" && isBuiltIn(header) && !isList(header)) return "Eligo computes it";
+  if (profile.filled === 0) return "it is empty";
+  const kind = origin === "export" ? undefined : personalKind(column);
+  if (kind)
+    warnings.push(
+      `${label(column)} was skipped, because ${kind} identify people. To import it, set the column's role to answer.`,
+    );
+  return kind && `${kind} identify people`;
+}
+
+function questionOf(source: Source, box: TickBox | undefined, table: Table, prefix: string): Question {
+  const { column, reading } = source;
+  const { dataType, multiple } = reading;
+  const isSurvey = table.origin === "survey";
+  const title = isSurvey
+    ? (box?.question ?? column.title).slice(0, maxTitleLength).toWellFormed() || undefined
+    : undefined;
+  const name = isSurvey ? nameOf(column, box, table) : column.header;
+  const ownId = !isSurvey && isList(name) ? name : prefix + (name || `column-${column.place + 1}`);
+  const { filterId } = column.override;
+  return {
+    wantedId: filterId ?? ownId,
+    named: filterId !== undefined || !isSurvey,
+    title,
+    dataType,
+    multiple,
+    sources: [source],
+  };
+}
+
+function nameOf(column: Column, box: TickBox | undefined, { file }: Table): string {
+  if (box) return shortName(box.question);
+  // Nested keys stay dotted, as they do in a participant's document.
+  if (file.format.startsWith("json") && /^\S+\.\S/.test(column.name)) {
+    return [
+      ...column.name
+        .split(".")
+        .map((key) => shortName(key))
+        .join("."),
+    ]
+      .slice(-120)
+      .join("");
+  }
+  return shortName(column.name, column.name === column.title ? partsOf(column) : undefined);
+}
+
+/** Columns that are given one id go together. So do those of a tick-box question, under an id given to any of them. */
+function mergeQuestions(answers: readonly Question[], boxes: ReadonlyMap<Column, TickBox>): Question[] {
+  const columnOf = ({ sources }: Question): Column => (sources[0] as Source).column;
+  const groupOf = (answer: Question): string | undefined => boxes.get(columnOf(answer))?.group;
+  const givenIds = new Map(answers.filter(({ named }) => named).map((answer) => [groupOf(answer), answer.wantedId]));
+  const keyOf = (answer: Question): unknown => {
+    const group = groupOf(answer);
+    return columnOf(answer).override.filterId ?? (group === undefined ? answer : (givenIds.get(group) ?? `\0${group}`));
+  };
+  return [...groupBy(answers, keyOf).values()].map((same) => {
+    const lead = same.find(({ named }) => named) ?? (same[0] as Question);
+    if (same.length === 1) return lead;
+    const dataType = same.every((other) => other.dataType === lead.dataType) ? lead.dataType : "string";
+    return { ...lead, dataType, multiple: true, sources: same.flatMap(({ sources }) => sources) };
+  });
+}
+
+function markerWarnings(questions: readonly Question[]): string[] {
+  const sources = questions.flatMap(({ sources }) => sources).filter(({ reading }) => reading.missing.size > 0);
+  if (sources.length === 0) return [];
+  const markers = distinct(sources.flatMap(({ reading }) => [...reading.missing])).map(quote);
+  const places = sources.slice(0, 20).map(({ column }) => `#${column.place + 1}`);
+  const where = `${sources.length === 1 ? "column" : "columns"} ${places.join(", ")}${sources.length > 20 ? " and others" : ""}`;
+  return [
+    `These were read as no answer in ${where}: ${markers.join(", ")}. To choose the markers, set the option missing.`,
+  ];
+}

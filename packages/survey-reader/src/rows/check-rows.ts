@@ -1,0 +1,136 @@
+import {
+  type Catalogue,
+  type Instant,
+  idRule,
+  isId,
+  isList,
+  isStorableText,
+  type Limits,
+  type Response,
+  textRule,
+} from "@eligo/schema";
+import { invalidFile, Lines, tooLarge } from "../faults.ts";
+import { label } from "../plan/columns.ts";
+import { filtersToFit, isOdd, labelOf, type Misfits, ruleBroken } from "../plan/filter-ids.ts";
+import type { Plan, Question } from "../plan/plan.ts";
+import type { Row } from "../tables/table.ts";
+import { type ReadRow, rowReader } from "./read-row.ts";
+import { SeenIds } from "./seen-ids.ts";
+
+export interface Findings {
+  readonly participants: number;
+  readonly misfits: Misfits;
+  /** Where each question has a value that is not of its type. */
+  readonly odd: ReadonlyMap<Question, Lines>;
+}
+
+interface Setting {
+  readonly catalogue: Catalogue;
+  readonly limits: Limits;
+  readonly now: Instant;
+  readonly rows: number;
+}
+
+const hour = 3_600_000;
+
+/** Room for an event's own fields, and for a number after each filter id. */
+const [envelopeBytes, suffixBytes] = [200, 4];
+
+/** Reads every row as the import will, so that whatever could refuse one does so before any is stored. */
+export async function checkRows(
+  batches: AsyncIterable<Row[]>,
+  plan: Plan,
+  setting: Setting,
+  warnings: string[],
+): Promise<Findings> {
+  const { catalogue, limits, now } = setting;
+  const readRow = rowReader(plan);
+  const checks = plan.questions.map((question) => ({
+    question,
+    filters: filtersToFit(question, catalogue),
+    holdsIds: plan.origin !== "survey" && isList(question.wantedId),
+    misfits: new Map<string, string>(),
+    odd: new Lines(),
+  }));
+  const seen = new SeenIds(setting.rows);
+  const [repeated, unnamed, undated] = [new Lines(), new Lines(), new Lines()];
+
+  for await (const rows of batches) {
+    for (const row of rows) {
+      const { line } = row;
+      const read = readRow(row);
+      if (read.participantId === undefined) unnamed.add(line);
+      else if (!seen.add(read.participantId)) repeated.add(line);
+      if (read.activeAt === undefined) undated.add(line);
+      else if (read.activeAt > now + hour) {
+        throw invalidFile(
+          `Line ${line} is dated in the future.`,
+          "A time without an offset is read as UTC. Check the option dateOrder too.",
+        );
+      }
+      let characters = 0;
+      checks.forEach(({ question, filters, holdsIds, misfits, odd }, place) => {
+        const responses = read.responses[place] as readonly Response[];
+        if (responses.length === 0) return;
+        characters += question.wantedId.length + 10;
+        for (const response of responses) {
+          characters += typeof response === "string" ? checkText(response, question, line, limits) + 1 : 25;
+          if (holdsIds && !isId(String(response))) throw invalidFile(`${labelOf(question)}, line ${line}: ${idRule}.`);
+        }
+        if (responses.some((response) => isOdd(question, response))) odd.add(line);
+        for (const filter of filters) {
+          const rule = misfits.has(filter.filterId) ? undefined : ruleBroken(question, filter, responses);
+          if (rule) misfits.set(filter.filterId, `${rule} (see line ${line})`);
+        }
+      });
+      // No character takes more than six bytes of JSON, so most rows need no measuring.
+      if (6 * (characters + 256) + envelopeBytes > limits.eventBytes) checkSize(plan, read, line, limits);
+    }
+  }
+
+  if (repeated.count > 0) {
+    warnings.push(
+      `Some participant ids are repeated (${repeated}). Such rows are one participant, whose later answers replace the earlier.`,
+    );
+  }
+  if (plan.idColumn && unnamed.count > 0)
+    warnings.push(`${label(plan.idColumn)} has no id on ${unnamed}, so ids were made for those rows.`);
+  if (plan.activeAt && undated.count > 0)
+    warnings.push(`${label(plan.activeAt.column)} has no time on ${undated}, so those answers are dated now.`);
+  return {
+    participants: seen.size + unnamed.count,
+    misfits: new Map(checks.map(({ question, misfits }) => [question, misfits])),
+    odd: new Map(checks.map(({ question, odd }) => [question, odd])),
+  };
+}
+
+/** Gives the text's length. */
+function checkText(text: string, question: Question, line: number, { responseBytes }: Limits): number {
+  if (!isStorableText(text)) throw invalidFile(`${labelOf(question)}, line ${line}: ${textRule}.`);
+  if (3 * text.length > responseBytes && Buffer.byteLength(text) > responseBytes) {
+    throw tooLarge(
+      `${labelOf(question)}, line ${line}: a response is over the limit of ${responseBytes} bytes.`,
+      "Shorten it, check its quotes, or skip the column.",
+    );
+  }
+  return text.length;
+}
+
+function checkSize(
+  { questions }: Plan,
+  { participantId, responses }: ReadRow,
+  line: number,
+  { eventBytes }: Limits,
+): void {
+  const answers = questions.flatMap(({ wantedId }, place) =>
+    responses[place]?.length ? [[wantedId, responses[place]]] : [],
+  );
+  const bytes =
+    Buffer.byteLength(JSON.stringify([participantId, answers])) + answers.length * suffixBytes + envelopeBytes;
+  if (bytes > eventBytes) {
+    throw tooLarge(
+      `The row on line ${line} takes about ${bytes} bytes; the limit for one event is ${eventBytes}.`,
+      "Skip some columns, and import them in a second run.",
+    );
+  }
+}

@@ -19,3 +19,6 @@ export const defaultLimits: Limits = {
   eventBytes: 256 * 2 ** 10,
   importBytes: 2 * 2 ** 30,
 };
+
+/** How far ahead of the clock an event may be dated. Such a time is read as now. */
+export const allowedSkewMs = 3_600_000;

@@ -1,4 +1,5 @@
 import {
+  allowedSkewMs,
   type Catalogue,
   type Instant,
   idRule,
@@ -31,8 +32,6 @@ interface Setting {
   readonly rows: number;
 }
 
-const hour = 3_600_000;
-
 /** Room for an event's own fields, and for a number after each filter id. */
 const [envelopeBytes, suffixBytes] = [200, 4];
 
@@ -62,7 +61,7 @@ export async function checkRows(
       if (read.participantId === undefined) unnamed.add(line);
       else if (!seen.add(read.participantId)) repeated.add(line);
       if (read.activeAt === undefined) undated.add(line);
-      else if (read.activeAt > now + hour) {
+      else if (read.activeAt > now + allowedSkewMs) {
         throw invalidFile(
           `Line ${line} is dated in the future.`,
           "A time without an offset is read as UTC. Check the option dateOrder too.",

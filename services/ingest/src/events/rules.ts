@@ -1,4 +1,5 @@
 import {
+  allowedSkewMs,
   breachOf,
   type Catalogue,
   type Declaration,
@@ -18,8 +19,6 @@ import {
 } from "@eligo/schema";
 
 // What a well-formed event must also satisfy when it arrives. None of this applies on replay.
-
-const allowedSkewMs = 3_600_000;
 
 /** Where a fault is reported: events and documents share these rules, and differ in code and pointer. */
 export interface Place {

@@ -5,6 +5,7 @@ import { type Clock, EligoError, type Limits } from "@eligo/schema";
 import type { IngestContext } from "./context.ts";
 import { backpressure } from "./events/backpressure.ts";
 import { eventRoutes } from "./events/routes.ts";
+import { importRoutes } from "./imports/routes.ts";
 import { participantRoutes } from "./participants/routes.ts";
 import { trimFeed } from "./projection/feed.ts";
 import { createProjector, type Projector } from "./projection/projector.ts";
@@ -80,6 +81,7 @@ export function openIngestService(options: IngestOptions): Service {
   return {
     routes: [
       ...eventRoutes(context, backpressure(changes, options.maxBacklog)),
+      ...importRoutes(context),
       ...studyRoutes(context),
       ...participantRoutes(context),
       ...projectionRoutes(context, changes),

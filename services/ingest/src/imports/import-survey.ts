@@ -1,0 +1,92 @@
+import { readFilters, readSetting } from "@eligo/database";
+import {
+  type ImportOptions,
+  type ImportProgress,
+  type ImportReport,
+  readSurvey,
+  type Survey,
+  type SurveyRow,
+} from "@eligo/survey-reader";
+import type { IngestContext } from "../context.ts";
+import { recordEvents } from "../events/record.ts";
+import type { Submission } from "../events/submission.ts";
+
+type Outcome = Pick<ImportReport, "duplicates" | "dropped">;
+
+const demoWarning =
+  "This is the demo panel, so imported participants are counted together with made-up ones. " +
+  "To start a panel of your own, run: npm start -- --import FILE";
+
+/** A batch ends at this many rows, or sooner if they are long: the reader hands over a bounded part at a time. */
+const [rowsPerBatch, partsPerBatch] = [2000, 32];
+
+/** Resolves once every row is live. An import that stops part-way is finished by sending the file again. */
+export async function importSurvey(
+  context: IngestContext,
+  path: string,
+  options: ImportOptions,
+  onProgress: (progress: ImportProgress) => void,
+): Promise<ImportReport> {
+  const { db, limits, clock } = context;
+  const { dryRun = false } = options;
+  const [catalogue, panel] = await Promise.all([readFilters(db), readSetting(db, "panel")]);
+  const survey = await readSurvey(path, { options, catalogue, limits, now: clock(), onProgress });
+  const outcome = dryRun ? { duplicates: 0, dropped: 0 } : await store(context, survey);
+  const { participants, rows, file, columns, warnings } = survey.report;
+  return {
+    participants,
+    rows,
+    ...outcome,
+    dryRun,
+    warnings: panel === "demo" ? [demoWarning, ...warnings] : warnings,
+    file,
+    columns,
+  };
+}
+
+/** One batch is projected while the next is stored, and no more, so an import cannot flood the projector. */
+async function store(context: IngestContext, survey: Survey): Promise<Outcome> {
+  await recordEvents(
+    context,
+    survey.questions.map(({ eventId, ...inferred }) => ({
+      id: eventId,
+      body: { type: "QuestionInferred", ...inferred },
+    })),
+  );
+  const outcome = { duplicates: 0, dropped: 0 };
+  let projected = Promise.resolve();
+  for await (const rows of batches(survey.rows())) {
+    const { changes, duplicates, dropped } = await recordEvents(context, rows.map(toSubmission));
+    outcome.duplicates += duplicates;
+    outcome.dropped += dropped;
+    await projected;
+    projected = context.project(changes);
+    // A failure is thrown at the next `await projected`, and must not count as unhandled until then.
+    projected.catch(() => {});
+  }
+  await projected;
+  return outcome;
+}
+
+function toSubmission({ eventId, activeAt, participantId, answers, lists }: SurveyRow): Submission {
+  return {
+    id: eventId,
+    occurredAt: activeAt,
+    body: { type: "ParticipantRecorded", participantId, answers, ...(lists && { lists }) },
+  };
+}
+
+async function* batches(parts: AsyncIterable<SurveyRow[]>): AsyncGenerator<SurveyRow[]> {
+  let [batch, count]: [SurveyRow[], number] = [[], 0];
+  for await (const part of parts) {
+    for (const row of part) {
+      if (batch.push(row) < rowsPerBatch) continue;
+      yield batch;
+      [batch, count] = [[], 0];
+    }
+    if (++count < partsPerBatch) continue;
+    yield batch;
+    [batch, count] = [[], 0];
+  }
+  yield batch;
+}

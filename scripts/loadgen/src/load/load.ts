@@ -1,4 +1,4 @@
-import { type Database, type Db, readPromotions, readSetting, type SettingName } from "@eligo/database";
+import { type Database, readPromotions, readSetting, type SettingName } from "@eligo/database";
 import type { EventLog } from "@eligo/event-store";
 import { listLayouts, responseTables, scaleTables } from "@eligo/schema";
 import type pg from "pg";
@@ -11,12 +11,10 @@ import { Census } from "./census.ts";
 import { dropKeys, finishTables, type Key } from "./keys.ts";
 import { type Loading, writeParticipant } from "./participant-rows.ts";
 
-/** The tables whose rows are facts. */
-export const factTables = [...responseTables, ...Object.values(listLayouts).map(({ table }) => table)];
-
 /** The tables that grow with the panel. The event tables keep their keys: opening the log reads them. */
 const bulkTables = [
-  ...factTables,
+  ...responseTables,
+  ...Object.values(listLayouts).map(({ table }) => table),
   ...Object.values(scaleTables),
   ...["participant", "participant_state", "response_dictionary"],
 ];
@@ -34,19 +32,40 @@ export interface LoadState extends LoadPlan {
   readonly keys: readonly Key[];
 }
 
+export interface Generated {
+  readonly panel: Panel;
+  readonly live: readonly LiveStudy[];
+}
+
 export interface LoadOptions {
   readonly database: Database;
   /** Must keep its events in `database`. */
   readonly log: EventLog;
   readonly plan: LoadPlan;
   /** Makes the panel of a shape: the plan's, or that of the load being resumed. */
-  generate(shape: Shape): { panel: Panel; live: readonly LiveStudy[] };
+  generate(shape: Shape): Generated;
   readonly onProgress: OnProgress;
 }
 
-export async function readLoadState(db: Db): Promise<LoadState | undefined> {
-  const text = await readSetting(db, "loadgen");
-  return text === undefined ? undefined : JSON.parse(text);
+/**
+ * How far the load of this plan has come, or `undefined` if the database is empty. It refuses one that holds anything
+ * else, and only reads, so it is safe before a migration.
+ */
+export async function findLoad({ db, pool }: Database, plan: LoadPlan): Promise<LoadState | undefined> {
+  const finds = async (query: string): Promise<boolean> => (await pool.query(`${query} limit 1`)).rows.length > 0;
+  const isEligo = await finds("select where to_regclass('participant_state') is not null");
+  const text = isEligo ? await readSetting(db, "loadgen") : undefined;
+  if (text !== undefined) {
+    const state: LoadState = JSON.parse(text);
+    refuseAnotherPanel(state, plan);
+    return state;
+  }
+  const data = isEligo
+    ? `select from participant union all select from filter union all select from study
+       union all select from event_stream where name <> 'installation'`
+    : "select from pg_stat_user_tables";
+  if (await finds(data)) throw new Error("This database already holds data. A generated panel needs an empty one.");
+  return undefined;
 }
 
 /** Loads a panel into an empty, migrated database, or finishes loading it. Says whether there was anything to do. */
@@ -56,8 +75,7 @@ export async function loadPanel(options: LoadOptions): Promise<boolean> {
   try {
     await client.query("select pg_advisory_lock(hashtext('eligo loadgen'))");
     await client.query("set synchronous_commit = off");
-    let state = (await readLoadState(database.db)) ?? (await begin(client, plan));
-    refuseAnotherPanel(state, plan);
+    let state = (await findLoad(database, plan)) ?? (await begin(client, plan));
     if (state.next === "nothing") return false;
     if (state.next === "participants") state = await writeRows(client, state, options);
     await finishTables(database.pool, state.keys, onProgress);
@@ -76,11 +94,6 @@ export async function loadPanel(options: LoadOptions): Promise<boolean> {
 
 async function begin(client: pg.ClientBase, plan: LoadPlan): Promise<LoadState> {
   await client.query("begin");
-  const { rows } = await client.query(
-    `(select from participant limit 1) union all (select from filter limit 1) union all (select from study limit 1)
-     union all (select from event_stream where name <> 'installation' limit 1)`,
-  );
-  if (rows.length > 0) throw new Error("This database already holds data. A generated panel needs an empty one.");
   const state: LoadState = { ...plan, next: "participants", participants: 0, keys: await dropKeys(client, bulkTables) };
   await set(client, "panel", plan.kind);
   if (!plan.withEvents) await set(client, "read-model-only", "true");

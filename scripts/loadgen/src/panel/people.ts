@@ -1,4 +1,4 @@
-import { type Instant, millisecondsPerDay, studyFlags } from "@eligo/schema";
+import { dayOf, type Instant, millisecondsPerDay, studyFlags } from "@eligo/schema";
 import type { Panel } from "./panel.ts";
 import { type Trait, traits } from "./question-drafts.ts";
 import { anotherResponse, type Choice, type Question } from "./questions.ts";
@@ -8,7 +8,7 @@ import { byQuantile, Random } from "./random.ts";
 export const heaviestParticipant = 1;
 
 export const activeDays = 90;
-export const activeShare = 0.4;
+const activeShare = 0.4;
 export const panelAgeDays = 6 * 365;
 
 /** Of the logarithm of a history's length. It puts the median at a third of the mean. */
@@ -102,4 +102,13 @@ function drawStudies({ shape, meanHistory, studyIds }: Panel, number: number, ra
   const room = studyIds.length - count + 1;
   const studies = new Int32Array(count).map(() => random.skewedBelow(room, 1.5)).sort();
   return studies.map((study, place) => study + place + 1);
+}
+
+/** Someone who is neither banned nor idle, as those who open the site are. */
+export function activeParticipant(panel: Panel, random: Random): number {
+  for (;;) {
+    const number = 1 + random.below(panel.shape.participants);
+    const { banned, activeAt } = standingOf(panel, number);
+    if (!banned && number !== heaviestParticipant && dayOf(activeAt) >= panel.today - activeDays) return number;
+  }
 }

@@ -1,0 +1,20 @@
+/** What must be stopped or removed when a run ends, however it ends. The latest goes first. */
+export class Cleanup {
+  private readonly steps: (() => Promise<unknown>)[] = [];
+
+  /** Returns the step, to be taken early if need be. It is taken once. */
+  add(step: () => Promise<unknown>): () => Promise<void> {
+    let taken: Promise<unknown> | undefined;
+    const once = async (): Promise<void> => {
+      taken ??= step();
+      await taken;
+    };
+    this.steps.push(once);
+    return once;
+  }
+
+  async run(): Promise<void> {
+    const step = this.steps.pop();
+    if (step) await step().finally(() => this.run());
+  }
+}

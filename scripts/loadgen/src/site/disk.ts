@@ -1,0 +1,23 @@
+import { statfs } from "node:fs/promises";
+import type { LoadPlan } from "../load/load.ts";
+import { bytes } from "../report/format.ts";
+
+/** Left free for the write-ahead log, the traffic's events, and whatever else uses the disk. */
+const mostSpareBytes = 6e9;
+
+/** About how much disk a load takes at its peak, which is while the largest keys are sorted. */
+export function bytesToLoad({ shape: { participants, facts, responses }, withEvents }: LoadPlan): number {
+  const answers = participants * responses;
+  const history = facts - answers;
+  const readModel = 450 * participants + 130 * answers + 66 * history;
+  const events = withEvents ? 450 * participants + 35 * answers + 9 * history : 0;
+  return readModel + events + 8 * history;
+}
+
+/** Says why the disk of `folder` cannot take this much more, if it cannot. */
+export async function lackOfRoom(folder: string, needed: number): Promise<string | undefined> {
+  const { bavail, bsize } = await statfs(folder);
+  const wanted = needed + Math.min(needed, mostSpareBytes);
+  if (wanted <= bavail * bsize) return undefined;
+  return `it needs about ${bytes(wanted)} of disk, and ${folder} has ${bytes(bavail * bsize)} free`;
+}

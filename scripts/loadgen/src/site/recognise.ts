@@ -1,0 +1,30 @@
+import { dayOf, millisecondsPerDay, type ParticipantDocument, parseDay } from "@eligo/schema";
+import { generatePanel, type Panel } from "../panel/panel.ts";
+import { heaviestParticipant, participantId, standingOf } from "../panel/people.ts";
+import type { Shape } from "../panel/shape.ts";
+import { whole } from "../report/format.ts";
+import type { Endpoint } from "../traffic/endpoint.ts";
+
+/**
+ * The panel that a running service holds, which must be of this size and seed, since the benchmark adds events to it.
+ * The days on which participants joined tell both that and the day of the load. `shape.now` must be a midnight.
+ */
+export async function recognisePanel(endpoint: Endpoint, shape: Shape): Promise<Panel> {
+  const guess = generatePanel(shape);
+  const drift = async (number: number): Promise<number | undefined> => {
+    const found = await endpoint.call<ParticipantDocument>(
+      `/v1/participants/${participantId(number)}?fields=joined-at`,
+    );
+    const joined = parseDay(String(found?.data["joined-at"]?.[0]));
+    return joined === undefined ? undefined : joined - dayOf(standingOf(guess, number).joinedAt);
+  };
+  const last = shape.participants;
+  const [days, ...others] = await Promise.all([heaviestParticipant, last >> 1, last].map(drift));
+  if (days === undefined || others.some((other) => other !== days) || (await drift(last + 1)) !== undefined) {
+    throw new Error(
+      `${endpoint.url.origin} does not hold the generated panel of ${whole(last)} participants (seed ${shape.seed}). ` +
+        "Load one with --load-only, serve it, and give the same size and seed here.",
+    );
+  }
+  return generatePanel({ ...shape, now: shape.now + days * millisecondsPerDay });
+}

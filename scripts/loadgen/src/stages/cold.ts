@@ -1,0 +1,42 @@
+import { activeParticipant } from "../panel/people.ts";
+import { Random } from "../panel/random.ts";
+import type { Results, Timing } from "../report/results.ts";
+import { latencyOf } from "../report/statistics.ts";
+import type { Service } from "../site/service.ts";
+import { sendAll } from "../traffic/send.ts";
+import { type Bench, comparedAudiences, counting, timed, timingOf } from "./bench.ts";
+import { listRequest } from "./reads.ts";
+
+/** Every count is the first of a new query process. Lists are asked for meanwhile, to show whether it stalls them. */
+export async function timeColdCounts(bench: Bench, startQuery: () => Promise<Service>): Promise<Results["cold"]> {
+  const { panel, seconds, onProgress } = bench;
+  const random = new Random(panel.shape.seed, "cold lists");
+  const [timings, readySeconds, meanwhile]: [Timing[], number[], number[]] = [[], [], []];
+  const audiences = comparedAudiences(bench)
+    .filter(({ leaves }) => leaves <= 10)
+    .slice(0, Math.ceil(seconds * 3));
+  for (const audience of audiences) {
+    const [readyMs, { endpoint, stop }] = await timed(startQuery);
+    try {
+      const list = (): Buffer => listRequest(endpoint, activeParticipant(panel, random));
+      // The first list prepares the studies, which is no part of a count.
+      await sendAll(endpoint, { connections: 1, requestAt: (place) => (place < 5 ? list() : undefined) });
+      let running = true;
+      const [[ms, reply], lists] = await Promise.all([
+        timed(() =>
+          endpoint.call<{ count: number }>("/v1/count", counting(panel, audience.criteria, "bitmap")),
+        ).finally(() => {
+          running = false;
+        }),
+        sendAll(endpoint, { rate: 100, connections: 16, requestAt: () => (running ? list() : undefined) }),
+      ]);
+      timings.push(timingOf(audience, ms, reply?.count));
+      readySeconds.push(readyMs / 1000);
+      meanwhile.push(...lists.latencies);
+    } finally {
+      await stop();
+    }
+    onProgress({ step: "Restarting and counting", done: timings.length, total: audiences.length });
+  }
+  return { timings, readySeconds, meanwhile: latencyOf(meanwhile) };
+}

@@ -1,0 +1,103 @@
+import { Connection, type Reply } from "./connection.ts";
+import type { Endpoint } from "./endpoint.ts";
+
+/** How long a run waits without any reply before it gives up. */
+const patienceMs = 60_000;
+
+/** A timer may fire a millisecond late, which would be charged to the service. Up to this rate the sender spins. */
+const spinningRate = 250;
+
+export interface Traffic {
+  /** Request number `place`, or `undefined` after the last. It is asked for once, when it can be sent. */
+  requestAt(place: number): Buffer | undefined;
+  /** Requests a second. Without it, each connection sends again as soon as it is answered. */
+  readonly rate?: number;
+  readonly connections: number;
+  onReply?(place: number, body: Buffer): void;
+}
+
+export interface Outcome {
+  /** Milliseconds for each request, in order. At a fixed rate they count from when it should have been sent. */
+  readonly latencies: number[];
+  readonly failures: number;
+  readonly firstFailure?: string;
+  readonly seconds: number;
+}
+
+/** A slow service cannot slow the schedule down: a request that waits for a connection is charged for the wait. */
+export function send({ url }: Endpoint, { requestAt, rate, connections, onReply }: Traffic): Promise<Outcome> {
+  const all = Array.from({ length: connections }, () => new Connection(url));
+  const idle = all.map((_, slot) => slot);
+  const latencies: number[] = [];
+  const start = performance.now();
+  let [failures, exhausted, waking] = [0, false, false];
+  let firstFailure: string | undefined;
+
+  return new Promise((resolve, reject) => {
+    const silence = setTimeout(() => {
+      stop();
+      reject(new Error(`${url.origin} has not answered for ${patienceMs / 1000} s.`));
+    }, patienceMs);
+    const stop = (): void => {
+      exhausted = true;
+      clearTimeout(silence);
+      for (const connection of all) connection.close();
+    };
+
+    const dispatch = (request: Buffer, due: number): void => {
+      const [place, slot] = [latencies.push(Number.NaN) - 1, idle.pop() as number];
+      if (!all[slot]?.isOpen) all[slot] = new Connection(url);
+      all[slot].send(request, ({ status, body }: Reply) => {
+        latencies[place] = performance.now() - due;
+        silence.refresh();
+        if (status >= 200 && status < 300) onReply?.(place, body);
+        else if (failures++ === 0) firstFailure = `${status || "no reply"} ${body.toString("utf8", 0, 300)}`.trim();
+        idle.push(slot);
+        pump();
+      });
+    };
+
+    const wake = (): void => {
+      waking = false;
+      pump();
+    };
+
+    const pump = (): void => {
+      while (!exhausted && idle.length > 0) {
+        const now = performance.now();
+        const due = rate === undefined ? now : start + (latencies.length * 1000) / rate;
+        if (rate !== undefined && due > now) {
+          const wait = due - now - (rate <= spinningRate ? 1.5 : 0);
+          if (!waking && wait > 0) setTimeout(wake, wait);
+          else if (!waking) setImmediate(wake);
+          waking = true;
+          return;
+        }
+        const request = requestAt(latencies.length);
+        if (request) dispatch(request, due);
+        else exhausted = true;
+      }
+      if (!exhausted || idle.length < connections) return;
+      stop();
+      resolve({ latencies, failures, firstFailure, seconds: (performance.now() - start) / 1000 });
+    };
+    pump();
+  });
+}
+
+/** For a measurement that any failed request would falsify. */
+export async function sendAll(endpoint: Endpoint, traffic: Traffic): Promise<Outcome> {
+  const outcome = await send(endpoint, traffic);
+  if (outcome.failures > 0)
+    throw new Error(`${outcome.failures} requests failed, the first with: ${outcome.firstFailure}`);
+  return outcome;
+}
+
+/** Ends a supply of requests after some seconds, counted from its first use. */
+export function during(seconds: number, requestAt: Traffic["requestAt"]): Traffic["requestAt"] {
+  let end: number | undefined;
+  return (place) => {
+    end ??= performance.now() + seconds * 1000;
+    return performance.now() < end ? requestAt(place) : undefined;
+  };
+}

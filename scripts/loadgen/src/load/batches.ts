@@ -30,7 +30,7 @@ export async function inBatches(
     const write = writerFor(batch);
     for (let number = first; number <= last; number++) {
       write(personOf(panel, number));
-      if (number % 2 === 0) await yieldToIo();
+      if (number % 4 === 0) await yieldToIo();
     }
     return batch;
   };

@@ -1,6 +1,15 @@
 import { questionStream, studyStream } from "@eligo/event-store";
-import { foldQuestion, foldStudy, millisecondsPerDay, type QuestionEvent, type StudyEvent } from "@eligo/schema";
+import {
+  answerFacts,
+  foldQuestion,
+  foldStudy,
+  millisecondsPerDay,
+  type QuestionEvent,
+  type Response,
+  type StudyEvent,
+} from "@eligo/schema";
 import type pg from "pg";
+import { leavesOf } from "../panel/criteria.ts";
 import type { LiveStudy } from "../panel/panel.ts";
 import { panelAgeDays } from "../panel/people.ts";
 import { stored, writeStream } from "./baseline.ts";
@@ -25,8 +34,11 @@ export async function writeCatalogue(
   }
 
   const dictionary = batch.into("response_dictionary", ["hash", "filter_id", "key", "text"]);
-  for (const { fact, hash } of [...census.choices.values()].flat()) {
-    if (fact.kind === "response") dictionary.row().int8(hash).text(fact.filterId).text(fact.key).text(fact.text);
+  for (const fact of [...census.choices.keys()].flatMap(({ filterId, response }) =>
+    answerFacts(filterId, [response]),
+  )) {
+    if (fact.kind === "response")
+      dictionary.row().int8(BigInt(fact.hash)).text(fact.filterId).text(fact.key).text(fact.text);
   }
 
   const groups = batch.into("participant_group", ["number", "id"]);
@@ -36,7 +48,7 @@ export async function writeCatalogue(
       .int4(number)
       .text(panel.groupIds[number - 1] as string);
 
-  const named = new Set(live.flatMap(({ id, excludes }) => [id, ...excludes]));
+  const named = new Set(live.flatMap(studiesNamedBy));
   const held = new Map(panel.studyIds.map((id, place) => [id, census.held[place + 1] as number]));
   const studies = batch.into("study", ["number", "id", "held"]);
   for (const [place, id] of panel.studyIds.entries()) {
@@ -64,4 +76,11 @@ export async function writeCatalogue(
        setval(pg_get_serial_sequence('participant_group', 'number'), $3)`,
     [panel.shape.participants, panel.studyIds.length, panel.groupIds.length],
   );
+}
+
+function studiesNamedBy({ id, excludes, criteria }: LiveStudy): Response[] {
+  const inCriteria = leavesOf(criteria).flatMap((leaf) =>
+    leaf.type === "SELECT" && leaf.filterId.startsWith("studies-") ? leaf.selectedValues : [],
+  );
+  return [id, ...excludes, ...inCriteria];
 }

@@ -11,12 +11,12 @@ import { Census } from "./census.ts";
 import { dropKeys, finishTables, type Key } from "./keys.ts";
 import { type Loading, writeParticipant } from "./participant-rows.ts";
 
-/** The tables that grow with the panel. The event tables keep their keys: opening the log reads them. */
+/** The tables that grow with the panel. */
 const bulkTables = [
   ...responseTables,
   ...Object.values(listLayouts).map(({ table }) => table),
   ...Object.values(scaleTables),
-  ...["participant", "participant_state", "response_dictionary"],
+  ...["participant", "participant_state", "response_dictionary", "event", "event_stream"],
 ];
 
 export interface LoadPlan {
@@ -79,7 +79,7 @@ export async function loadPanel(options: LoadOptions): Promise<boolean> {
     if (state.next === "nothing") return false;
     if (state.next === "participants") state = await writeRows(client, state, options);
     await finishTables(database.pool, state.keys, onProgress);
-    await client.query("analyze study, participant_group, filter, published_study, event, event_stream");
+    await client.query("analyze study, participant_group, filter, published_study");
     await client.query("reset synchronous_commit");
     // A new epoch makes any query process that is already running read everything again.
     await advance(client, { ...state, next: "nothing", keys: [] }, () =>

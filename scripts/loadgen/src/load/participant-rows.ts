@@ -48,7 +48,7 @@ export function writeParticipant(loading: Loading, batch: CopyBatch, person: Per
   const row = batch.into("participant", rowColumns).row().int4(person.number).text(person.id);
   for (const [column, type] of participantColumns) writeColumn(row, type, values[column]);
 
-  census.add(person);
+  census.addLists(person);
   const facts = writeAnswers(census, batch, person) + writeLists(batch, person);
   const participations: [number, Participation][] = [];
   for (const study of person.studies) {
@@ -83,10 +83,13 @@ function writeAnswers(census: Census, batch: CopyBatch, { number, answers }: Per
   let written = 0;
   for (const [, choices] of answers) {
     for (const choice of choices) {
-      for (const { fact, table, hash } of census.choices.get(choice) ?? []) {
-        const row = batch.into(table, fact.kind === "response" ? responseColumns : measureColumns);
-        row.row().int8(hash);
-        if (fact.kind === "measure") row[fact.scale === "date" ? "date" : "float8"](fact.value);
+      for (const { table, hash, scale, value } of census.rowsOf(choice)) {
+        const row = batch
+          .into(table, scale ? measureColumns : responseColumns)
+          .row()
+          .int8(hash);
+        if (scale === "date") row.date(value);
+        if (scale === "number") row.float8(value);
         row.int4(number);
         written++;
       }

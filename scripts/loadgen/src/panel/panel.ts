@@ -1,4 +1,5 @@
 import { type Day, dayOf, type StudyDefinition } from "@eligo/schema";
+import type { Criteria } from "./criteria.ts";
 import { generateQuestions, type Question } from "./questions.ts";
 import { Random, times } from "./random.ts";
 import type { Shape } from "./shape.ts";
@@ -23,6 +24,7 @@ export interface Panel {
 /** A study that is published when the panel is loaded. Its `id` is among the panel's. */
 export interface LiveStudy extends Omit<StudyDefinition, "places"> {
   readonly id: string;
+  readonly criteria: Criteria;
   /** How many places are still free; `null` for no limit. */
   readonly freePlaces: number | null;
 }

@@ -14,7 +14,13 @@ import type { Cleanup } from "./cleanup.ts";
 import { bytesToLoad, lackOfRoom } from "./disk.ts";
 
 /** For the load alone, which a crash of the machine may then spoil. The benchmark runs on the usual settings. */
-const bulkSettings = { wal_level: "minimal", max_wal_senders: "0", full_page_writes: "off", wal_buffers: "64MB" };
+const bulkSettings = {
+  wal_level: "minimal",
+  max_wal_senders: "0",
+  full_page_writes: "off",
+  wal_buffers: "64MB",
+  autovacuum: "off",
+};
 
 /** With neither, the panel lives in a temporary folder for the length of the run. */
 export interface Location {

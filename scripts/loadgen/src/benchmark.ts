@@ -10,12 +10,11 @@ import { type Report, type StageName, stageNames } from "./report/results.ts";
 import { Cleanup } from "./site/cleanup.ts";
 import { type Location, prepareSite } from "./site/prepare.ts";
 import { recognisePanel } from "./site/recognise.ts";
-import { startService } from "./site/service.ts";
 import { timed } from "./stages/bench.ts";
-import { type OpenCounter, type Stages, siteStages, trafficStages } from "./stages/stages.ts";
+import { type Programs, type Stages, siteStages, trafficStages } from "./stages/stages.ts";
 import { Endpoint } from "./traffic/endpoint.ts";
 
-export interface LoadgenOptions extends Location {
+export interface LoadgenOptions extends Location, Programs {
   readonly size: Size;
   readonly seed: number;
   readonly withEvents: boolean;
@@ -27,15 +26,11 @@ export interface LoadgenOptions extends Location {
   /** A running service that holds the panel, and where it takes events if that is elsewhere. */
   readonly url?: string;
   readonly ingestUrl?: string;
-  readonly key?: string;
   /** The folder of the report, and those of reports on other sizes to show beside it. */
   readonly out: string;
   readonly compare: readonly string[];
   /** What the user typed, for the report. */
   readonly command: string;
-  /** The script that runs `eligo`. */
-  readonly program: string;
-  readonly openCounter: OpenCounter;
   readonly signal: AbortSignal;
   readonly onProgress: OnProgress;
 }
@@ -127,9 +122,7 @@ async function arrange(options: LoadgenOptions, cleanup: Cleanup): Promise<Arran
 
   const site = await prepareSite(options, { kind: "loadgen", shape, withEvents }, cleanup, onProgress);
   const { rows } = await site.database.pool.query("show server_version");
-  const stages = siteStages({ panel: site.panel, seconds, onProgress }, rate, site, options.openCounter, (role) =>
-    startService({ program: options.program, role, databaseUrl: site.url, key }, cleanup),
-  );
+  const stages = siteStages({ panel: site.panel, seconds, onProgress }, rate, site, options, cleanup);
   return {
     shape: site.panel.shape,
     hardware: `${machine}, Postgres ${rows[0].server_version}`,

@@ -1,5 +1,4 @@
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
+import { appendFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { type Day, formatDay } from "@eligo/schema";
@@ -20,14 +19,28 @@ import {
   within,
 } from "./peer.ts";
 
-const participantsPerFile = 20_000;
+const participantsPerWrite = 200;
 
-/** DuckDB in memory, on every core: a column per question, and history in tables sorted by study or group. */
-export async function loadDuckDb(panel: Panel, onProgress: OnProgress): Promise<Peer> {
+/** Sorted rows let a scan skip the row groups that a filter rules out, the idle participants above all. */
+const sortedBy = new Map([
+  ["participant", "last_active_at"],
+  ["study_started", "list"],
+  ["group_member", "list"],
+]);
+
+/** About how much disk the files take that DuckDB is loaded from. */
+export function duckDbFileBytes({ shape, questions, meanHistory }: Panel): number {
+  return shape.participants * (questions.length + 150 + 10 * shape.responses + 15 * meanHistory);
+}
+
+/**
+ * DuckDB in memory, on every core: a column per question, and history in tables sorted by study or group. Its files
+ * go in `folder`, which it removes when it is dropped.
+ */
+export async function loadDuckDb(panel: Panel, folder: string, onProgress: OnProgress): Promise<Peer> {
   const { DuckDBInstance } = await import("@duckdb/node-api").catch(() => {
     throw new PeerUnavailable("DuckDB is not installed (npm install @duckdb/node-api)");
   });
-  const folder = await mkdtemp(join(tmpdir(), "eligo-duckdb-"));
   const instance = await DuckDBInstance.create(":memory:", {
     temp_directory: folder,
     autoinstall_known_extensions: "false",
@@ -40,7 +53,7 @@ export async function loadDuckDb(panel: Panel, onProgress: OnProgress): Promise<
     await rm(folder, { recursive: true, force: true });
   };
   try {
-    await fill(connection, panel, join(folder, "rows.tsv"), onProgress);
+    await fill(connection, panel, folder, onProgress);
   } catch (error) {
     await drop();
     throw error;
@@ -53,7 +66,7 @@ export async function loadDuckDb(panel: Panel, onProgress: OnProgress): Promise<
   };
 }
 
-async function fill(connection: DuckDBConnection, panel: Panel, file: string, onProgress: OnProgress): Promise<void> {
+async function fill(connection: DuckDBConnection, panel: Panel, folder: string, onProgress: OnProgress): Promise<void> {
   const questions = panel.questions.slice(1);
   const columns = questions.map((question) => `"${question.filterId}" ${columnType(question)}`);
   for (const { rank, choices } of questions.filter(({ declaration }) => declaration.dataType === "string")) {
@@ -63,37 +76,33 @@ async function fill(connection: DuckDBConnection, panel: Panel, file: string, on
     create table participant (id integer not null, external_id text not null, ${typedColumns}, ${columns.join(", ")});
     create table study_started (list integer not null, participant integer not null);
     create table group_member (list integer not null, participant integer not null)`);
-  const copy = async (table: string, lines: readonly string[]): Promise<void> => {
-    await writeFile(file, lines.join(""));
-    await connection.run(
-      `copy ${table} from ${literal(file)} (delimiter '\t', quote '', header false, auto_detect false)`,
-    );
-  };
-  const total = panel.shape.participants;
-  for (let done = 0; done < total; ) {
-    const [rows, started, members]: [string[], string[], string[]] = [[], [], []];
-    for (const last = Math.min(done + participantsPerFile, total); done < last; ) {
-      const person = personOf(panel, ++done);
-      const entries = (lists: ArrayLike<number>): string =>
-        Array.from(lists, (list) => `${list}\t${person.number}\n`).join("");
-      rows.push(lineOf(person, questions.length));
-      started.push(entries(person.studies));
-      members.push(entries(person.groups));
-    }
-    await copy("participant", rows);
-    await copy("study_started", started);
-    await copy("group_member", members);
-    onProgress({ step: "Loading participants", done, total });
-  }
-  // Sorted rows let a scan skip the row groups that a filter rules out, the idle participants above all.
-  for (const [table, order] of [
-    ["participant", "last_active_at"],
-    ["study_started", "list"],
-    ["group_member", "list"],
-  ]) {
-    await connection.run(`create or replace table ${table} as select * from ${table} order by ${order}`);
+  await writeFiles(panel, folder, onProgress);
+  for (const [done, [table, order]] of [...sortedBy].entries()) {
+    onProgress({ step: "Reading and sorting", done, total: sortedBy.size });
+    await connection.run(`
+      copy ${table} from ${literal(join(folder, table))} (delimiter '\t', quote '', header false, auto_detect false);
+      create or replace table ${table} as select * from ${table} order by ${order}`);
   }
   await connection.run("analyze");
+}
+
+/** A tab-separated file for each table. */
+async function writeFiles(panel: Panel, folder: string, onProgress: OnProgress): Promise<void> {
+  const total = panel.shape.participants;
+  for (let done = 0; done < total; ) {
+    let [rows, started, members] = ["", "", ""];
+    for (const last = Math.min(done + participantsPerWrite, total); done < last; ) {
+      const person = personOf(panel, ++done);
+      const end = `\t${person.number}\n`;
+      rows += lineOf(person, panel.questions.length - 1);
+      if (person.studies.length > 0) started += person.studies.join(end) + end;
+      if (person.groups.length > 0) members += person.groups.join(end) + end;
+    }
+    await appendFile(join(folder, "participant"), rows);
+    await appendFile(join(folder, "study_started"), started);
+    await appendFile(join(folder, "group_member"), members);
+    onProgress({ step: "Writing participants", done, total });
+  }
 }
 
 function columnType({ kind, rank }: Question): string {

@@ -1,3 +1,7 @@
+import { chmod, mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
 /** What must be stopped or removed when a run ends, however it ends. The latest goes first. */
 export class Cleanup {
   private readonly steps: (() => Promise<unknown>)[] = [];
@@ -11,6 +15,14 @@ export class Cleanup {
     };
     this.steps.push(once);
     return once;
+  }
+
+  async temporaryFolder(): Promise<string> {
+    const folder = await mkdtemp(join(tmpdir(), "eligo-loadgen-"));
+    this.add(() => rm(folder, { recursive: true, force: true }));
+    // Under root the server runs as another account, which must be able to enter.
+    await chmod(folder, 0o755);
+    return folder;
   }
 
   async run(): Promise<void> {

@@ -1,6 +1,3 @@
-import { chmod, mkdtemp, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { connect, type Database, migrate } from "@eligo/database";
 import { openEventLog, postgresEventStore } from "@eligo/event-store";
 import { openLocalPostgres } from "@eligo/local-postgres";
@@ -45,7 +42,7 @@ export async function prepareSite(
   cleanup: Cleanup,
   onProgress: OnProgress,
 ): Promise<Site> {
-  const folder = location.databaseUrl ? undefined : (location.dataDir ?? (await temporaryFolder(cleanup)));
+  const folder = location.databaseUrl ? undefined : (location.dataDir ?? (await cleanup.temporaryFolder()));
   const open = async (
     settings?: Record<string, string>,
   ): Promise<Pick<Site, "url" | "database"> & { close(): Promise<void> }> => {
@@ -77,12 +74,4 @@ export async function prepareSite(
 
   const { url, database } = await open();
   return { url, database, folder, panel: generatePanel((found ?? plan).shape), loadSeconds };
-}
-
-async function temporaryFolder(cleanup: Cleanup): Promise<string> {
-  const folder = await mkdtemp(join(tmpdir(), "eligo-loadgen-"));
-  cleanup.add(() => rm(folder, { recursive: true, force: true }));
-  // Under root the server runs as another account, which must be able to enter.
-  await chmod(folder, 0o755);
-  return folder;
 }

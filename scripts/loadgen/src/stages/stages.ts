@@ -1,12 +1,13 @@
-import { loadDuckDb } from "../peers/duckdb.ts";
+import { duckDbFileBytes, loadDuckDb } from "../peers/duckdb.ts";
 import { loadPostgresPeer, type PostgresLayout } from "../peers/in-postgres.ts";
 import { jsonbLayout } from "../peers/jsonb.ts";
 import { PeerUnavailable } from "../peers/peer.ts";
 import { textbookLayout } from "../peers/textbook.ts";
 import type { PeerResult, Results, StageName } from "../report/results.ts";
+import type { Cleanup } from "../site/cleanup.ts";
 import { lackOfRoom } from "../site/disk.ts";
 import type { Site } from "../site/prepare.ts";
-import type { Role, Service } from "../site/service.ts";
+import { type Role, type Service, startService } from "../site/service.ts";
 import type { Endpoint } from "../traffic/endpoint.ts";
 import { type Bench, counting } from "./bench.ts";
 import { type Counter, timeBitmaps } from "./bitmap.ts";
@@ -19,8 +20,15 @@ import { countLimitMs, timeBoxed, timePeer } from "./time-boxed.ts";
 
 export type Stages = { readonly [Name in StageName]: () => Promise<Results[Name]> };
 
-/** Opens the query service in this process. */
-export type OpenCounter = (databaseUrl: string) => Promise<{ count: Counter; close(): Promise<void> }>;
+/** How to run Eligo. */
+export interface Programs {
+  /** The script of the `eligo` command. */
+  readonly program: string;
+  /** An admin key, where the database has keys. */
+  readonly key?: string;
+  /** Opens the query service in this process. */
+  openCounter(databaseUrl: string): Promise<{ count: Counter; close(): Promise<void> }>;
+}
 
 /** The stages that need only HTTP. */
 export function trafficStages(
@@ -50,10 +58,11 @@ export function siteStages(
   bench: Bench,
   rate: number,
   site: Site,
-  openCounter: OpenCounter,
-  start: (role: Role) => Promise<Service>,
+  { program, key, openCounter }: Programs,
+  cleanup: Cleanup,
 ): Stages {
   const { panel, onProgress } = bench;
+  const start = (role: Role): Promise<Service> => startService({ program, role, databaseUrl: site.url, key }, cleanup);
   const running = new Map<Role, Service>();
   const reach = async (role: Role): Promise<Endpoint> => {
     const service = running.get(role) ?? (await start(role));
@@ -65,8 +74,7 @@ export function siteStages(
     return measure(counter.count).finally(counter.close);
   };
   const inPostgres = async (layout: PostgresLayout): Promise<PeerResult> => {
-    const lack = site.folder && (await lackOfRoom(site.folder, layout.bytes));
-    if (lack) throw new PeerUnavailable(`${lack}; compare it on a smaller panel`);
+    if (site.folder) await requireRoom(site.folder, layout.bytes);
     return timePeer(bench, () => loadPostgresPeer(site.database.pool, panel, layout, countLimitMs(bench), onProgress));
   };
   return {
@@ -78,8 +86,17 @@ export function siteStages(
         timings: await timeBoxed(bench, (criteria) => count(counting(panel, criteria, "sql"))),
       })),
     cold: () => timeColdCounts(bench, () => start("query")),
-    duckdb: () => timePeer(bench, () => loadDuckDb(panel, onProgress)),
+    async duckdb() {
+      const folder = await cleanup.temporaryFolder();
+      await requireRoom(folder, duckDbFileBytes(panel));
+      return timePeer(bench, () => loadDuckDb(panel, folder, onProgress));
+    },
     textbook: () => inPostgres(textbookLayout(panel)),
     jsonb: () => inPostgres(jsonbLayout(panel)),
   };
+}
+
+async function requireRoom(folder: string, bytes: number): Promise<void> {
+  const lack = await lackOfRoom(folder, bytes);
+  if (lack) throw new PeerUnavailable(`${lack}; compare it on a smaller panel`);
 }

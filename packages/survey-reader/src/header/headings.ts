@@ -45,7 +45,7 @@ export function readHeadings(header: readonly Row[], width: number, origin: Tabl
 }
 
 function codedHeading(code: string, text: string): Heading {
-  const title = text.replace(/\s*- Selected Choice\b/, "");
+  const title = text.replace(/\s*[-–] Selected Choice\b/i, "");
   return { header: code, title, name: isQuestionCode(code) ? title : code };
 }
 

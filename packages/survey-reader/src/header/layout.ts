@@ -55,6 +55,7 @@ export function findLayout(table: Table, sample: readonly Row[], options: Import
 
 /** Titles and export details are narrow. The header is the first wide row, with any rows of groups right above it. */
 function findStart(sample: readonly Row[]): number {
+  if (startsWithItsHeader(sample)) return 0;
   const width = new Set(sample.flatMap(filledPlaces)).size;
   const isWide = (row: Row): boolean => filledPlaces(row).length >= Math.min(width, Math.max(3, (width + 1) / 2));
   const wide = sample.findIndex((row) => isWide(row) && !/^# /.test(String(row.cells[0])));
@@ -68,6 +69,15 @@ function findStart(sample: readonly Row[]): number {
     start--;
   }
   return start;
+}
+
+/** Otherwise a row with too many cells would pass for the header of a narrow table, and the rows above for titles. */
+function startsWithItsHeader([first, ...rest]: readonly Row[]): boolean {
+  if (!first || first.cells.length < 2 || !first.cells.every(isFilled)) return false;
+  const wider = rest.findIndex(({ cells }) => cells.length > first.cells.length);
+  const unbroken = rest[wider]?.line === first.line + wider + 1;
+  const alike = rest.filter(({ cells }) => cells.length === first.cells.length);
+  return unbroken && alike.length >= rest.length / 2 && !namesIds(rest[wider] as Row);
 }
 
 /** A header that follows an empty line and is wider than everything above it. */
@@ -162,6 +172,7 @@ function dataShare([row, ...rest]: readonly Row[]): number {
   const places = filledPlaces(row);
   const data = places.filter((place) => {
     const cell = row.cells[place];
+    if (isYear(cell)) return below.some(({ cells }) => isYear(cells[place]));
     if (isValue(cell)) return below.length === 0 || holdsValues(below, place);
     const keys = new Set(below.map(({ cells }) => responseKey(String(cells[place] ?? ""))).filter(Boolean));
     return isMissingMarker(String(cell)) || (keys.size > 1 && keys.has(responseKey(String(cell))));
@@ -181,6 +192,10 @@ function isValue(cell: Cell | undefined): boolean {
   if (typeof cell !== "string") return cell !== undefined;
   const unit = parseNumber(cell)?.unit;
   return unit === "" || isSymbolUnit(unit ?? "") || isCode(cell) || parseDate(cell, 2099) !== undefined;
+}
+
+function isYear(cell: Cell | undefined): boolean {
+  return /^(?:19|20)\d\d$/.test(String(cell));
 }
 
 function namesIds({ cells }: Row): boolean {

@@ -125,6 +125,10 @@ function inferType(column: Column, profile: Profile, warnings: string[]): DataTy
   const bare = numbers.units.get("") ?? 0;
   const withUnit = unit === "" ? 0 : (numbers.units.get(unit) ?? 0);
   if (enough(dates.all)) return "date";
+  if (holdsNumberedDates(column)) {
+    warnings.push(`${label(column)} holds numbers, which were read as dates. If that is wrong, set its dataType.`);
+    return "date";
+  }
   // One "07" among hundreds of ages is a slip. Among postcodes, a tenth or so start with a zero.
   if (isPostcode(column.title) || codes > count / 50) return "string";
   if (enough(bare + (isSymbolUnit(unit) ? withUnit : 0))) return "number";
@@ -135,6 +139,11 @@ function inferType(column: Column, profile: Profile, warnings: string[]): DataTy
     );
   }
   return "string";
+}
+
+function holdsNumberedDates({ title, profile }: Column): boolean {
+  if (profile.count === 0 || !/date\b|datum|birth|\bdob\b|timestamp/i.test(title)) return false;
+  return !isPostcode(title) && profile.texts().every(([text]) => dateFromNumber(text) !== undefined);
 }
 
 function commonUnit({ numbers }: Profile): string {
@@ -188,7 +197,7 @@ function asDate(column: Column, profile: Profile, conventions: Conventions, warn
   if (profile.dates.shortYears > 0) {
     warnings.push(`${label(column)} has years of two digits, which were read as ${lastYear - 99} to ${lastYear}.`);
   }
-  const fromNumbers = column.override.dataType === "date";
+  const fromNumbers = column.override.dataType === "date" || holdsNumberedDates(column);
   return {
     details: { dateOrder: profile.dates.doubtful ? order : undefined },
     convert: (value) =>

@@ -56,7 +56,8 @@ function readId({ idColumn, origin }: Plan, { line, cells }: Row): string | unde
   if (/^\d[.,]\d+E\+\d+$/i.test(id)) {
     throw invalidFile(`${where()}: a spreadsheet has rounded the id to ${quote(id)}.`, "Import the original export.");
   }
-  return isMissingMarker(id) ? undefined : id;
+  // A data frame writes the ids 1, 2, 3 as 1.0, 2.0, 3.0 as soon as one is missing.
+  return isMissingMarker(id) ? undefined : id.replace(/^(\d+)\.0$/, "$1");
 }
 
 /** A time without an offset is read as UTC. */

@@ -4,7 +4,7 @@ import iconv from "iconv-lite";
 export const westernPage = "windows-1252";
 
 const latinPages = [westernPage, "windows-1250", "windows-1254", "windows-1257", "macintosh"];
-const otherPages = ["windows-1251", "gb18030", "shift_jis", "euc-kr", "big5", "windows-1253", "windows-1255"];
+const otherPages = ["windows-1251", "shift_jis", "gb18030", "euc-kr", "big5", "windows-1253", "windows-1255"];
 
 /** The detector names the ISO twin of a Windows page whenever a sample happens to fit both. */
 const windowsTwins: Readonly<Record<string, string>> = {
@@ -18,9 +18,9 @@ const windowsTwins: Readonly<Record<string, string>> = {
 /** Below this the detector has seen too little text to be believed. */
 const leastConfidence = 20;
 
-/** What a wrong page makes of words: undefined bytes, symbols among letters, a capital after a small letter. */
+/** What a wrong page makes of words: undefined bytes, symbols among letters, a capital after a small letter, two scripts in one word. */
 const garbled =
-  /[\ufffd\p{Cc}\p{Co}\uff61-\uff9f]|\p{L}[^\0-\x7f\p{L}\p{M}\p{Z}’´–—…·、。，・]\p{L}|\p{Ll}(?=[^\0-\x7f])\p{Lu}/gu;
+  /[\ufffd\p{Cc}\p{Co}\uff61-\uff9f]|\p{L}[^\0-\x7f\p{L}\p{M}\p{Z}’´–—…·、。，・]\p{L}|\p{Ll}(?=[^\0-\x7f])\p{Lu}|[A-Za-z][\p{sc=Cyrl}\p{sc=Grek}\p{sc=Hebr}]|\p{sc=Hang}\p{sc=Han}/gu;
 
 /** The likeliest legacy encoding of some passages, each a string of bytes with at least one beyond ASCII. */
 export function guessCodePage(passages: readonly string[]): string {

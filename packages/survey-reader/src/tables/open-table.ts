@@ -16,6 +16,7 @@ const otherKinds: readonly (readonly [signature: string, kind: string])[] = [
   ["$FL2", "an SPSS file"],
   ["$FL3", "an SPSS file"],
   ["{\\rtf", "an RTF document"],
+  ["```", "inside a Markdown code fence, so remove that first"],
   ["\x89PNG", "an image"],
   ["\xff\xd8\xff", "an image"],
 ];

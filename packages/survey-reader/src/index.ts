@@ -1,3 +1,4 @@
 export * from "./options.ts";
 export * from "./read-survey.ts";
 export * from "./report.ts";
+export type { SurveyRow } from "./rows/survey-rows.ts";

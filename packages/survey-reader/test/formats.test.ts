@@ -175,7 +175,7 @@ describe("Eligo's own export", () => {
   ])("as %s comes back exactly, without what is computed", async (_, content) => {
     const { stored, warnings } = await read(content);
     expect(stored).toMatchObject([{ participantId: id, answers: kept, lists: { "studies-started": ["s1", "2"] } }]);
-    expect(warnings).toEqual([]);
+    expect(warnings).toEqual([expect.stringMatching(/"Odd Id\?" was kept.*e-mail/)]);
   });
 });
 

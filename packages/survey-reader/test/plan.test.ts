@@ -107,6 +107,11 @@ describe("filter ids", () => {
     expect(warned).toMatch(/except on line 3.*left out/);
   });
 
+  test("many words among ages are kept, under another id", async () => {
+    const { answers } = await readColumn("Age", [...Array(20).fill("31"), ...Array(5).fill("65+")]);
+    expect([answers[0], answers.at(-1)]).toEqual([{ "age-2": [31] }, { "age-2": ["65+"] }]);
+  });
+
   test("an option cannot name a built-in filter", async () => {
     await expect(idsOf(["Town"], { columns: { Town: { filterId: "joined-at" } } })).rejects.toMatchObject({
       code: "invalid_request",

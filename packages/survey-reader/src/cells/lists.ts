@@ -25,11 +25,14 @@ export function asksForSeveral(title: string): boolean {
 export function splitList(text: string, { separator, joined }: ListFormat): string[] {
   const items: string[] = [];
   let previous = "";
+  let [open, unread] = [false, 0];
+  const lastBracket = text.lastIndexOf(")");
   for (const part of text.split(separator)) {
-    const open = items.length > 0 && /\([^)]*$/.test(items.at(-1) as string) && text.includes(")");
-    const continues = open || (joined.size > 0 && joined.has(pairKey(previous, part)));
+    const continues: boolean = open || (joined.size > 0 && joined.has(pairKey(previous, part)));
     items.push(continues && items.length > 0 ? `${items.pop()}${separator}${part}` : part);
     previous = part;
+    unread += part.length + separator.length;
+    if (/[()]/.test(part)) open = part.lastIndexOf("(") > part.lastIndexOf(")") && unread <= lastBracket;
   }
   return items.map((item) => item.trim()).filter((item) => item !== "");
 }

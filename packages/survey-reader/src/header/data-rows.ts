@@ -1,6 +1,7 @@
 import { invalidFile, Lines } from "../faults.ts";
 import { isFilled, type OnRead, type Row, type Table } from "../tables/table.ts";
-import { isSameRow, type Layout } from "./layout.ts";
+import { isSameRow } from "./evidence.ts";
+import type { Layout } from "./layout.ts";
 
 const totalLabel = /^(?:(?:grand )?totals?|sum|summe|gesamt|totale|totaal|итого|合计|合計):?$/i;
 const maxFooterRows = 10;

@@ -17,6 +17,8 @@ export interface QuestionParts {
   readonly option: string;
 }
 
+const maxHeaderLength = 2000;
+
 /** Qualtrics ends its header with a row of these. */
 export function isImportIdRow({ cells }: Row): boolean {
   return cells.some((cell) => /^\{["']ImportId["']/.test(String(cell)));
@@ -33,7 +35,8 @@ export function isQuestionCode(text: string): boolean {
 }
 
 export function readHeadings(header: readonly Row[], width: number, origin: Table["origin"]): Heading[] {
-  const clean = (cell: Cell = ""): string => (origin === "survey" ? String(cell).replace(/\s+/g, " ") : String(cell));
+  const clean = (cell: Cell = ""): string =>
+    origin === "survey" ? String(cell).replace(/\s+/g, " ").slice(0, maxHeaderLength).toWellFormed() : String(cell);
   const rows = header
     .filter((row) => !isImportIdRow(row))
     .map(({ cells }) => Array.from({ length: width }, (_, place) => clean(cells[place])));

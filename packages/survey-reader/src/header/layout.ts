@@ -1,10 +1,7 @@
-import { responseKey } from "@eligo/schema";
-import { parseDate } from "../cells/dates.ts";
-import { isMissingMarker } from "../cells/missing.ts";
-import { isCode, isSymbolUnit, parseNumber } from "../cells/numbers.ts";
 import { invalidFile, invalidOption, linesOf, notATable } from "../faults.ts";
 import type { ImportOptions } from "../options.ts";
-import { type Cell, isFilled, type Row, type Table } from "../tables/table.ts";
+import { isFilled, type Row, type Table } from "../tables/table.ts";
+import { dataShare, filledPlaces, holdsValues, isExportersRow, isSameRow, isValue, namesIds } from "./evidence.ts";
 import { isImportIdRow, isQuestionCode, isResponseMarker } from "./headings.ts";
 import { idRank } from "./id-names.ts";
 
@@ -138,12 +135,6 @@ function isUnnamed(header: readonly Row[], place: number): boolean {
   return header.every(({ cells }) => !isFilled(cells[place]) || cells[place] === cells[place - 1]);
 }
 
-export function isSameRow(a: Row, b: Row): boolean {
-  return (
-    a.cells.every((cell, place) => cell === (b.cells[place] ?? "")) && filledPlaces(a).length === filledPlaces(b).length
-  );
-}
-
 function refuseHeaderless(rows: readonly Row[]): void {
   const [first] = rows as [Row];
   if (namesIds(first) || dataShare(rows) <= 0.5 || rows.slice(0, maxHeaderRows).some(isExportersRow)) return;
@@ -163,49 +154,4 @@ function refuseProse(rows: readonly Row[]): void {
   throw notATable(
     "no comma, semicolon, tab or pipe divides it into columns (for another mark, set the option delimiter)",
   );
-}
-
-/** The share of the first row's cells that are numbers or dates above their like, or recur among other answers. */
-function dataShare([row, ...rest]: readonly Row[]): number {
-  if (!row) return 0;
-  const below = rest.filter((other) => !isSameRow(row, other));
-  const places = filledPlaces(row);
-  const data = places.filter((place) => {
-    const cell = row.cells[place];
-    if (isYear(cell)) return below.some(({ cells }) => isYear(cells[place]));
-    if (isValue(cell)) return below.length === 0 || holdsValues(below, place);
-    const keys = new Set(below.map(({ cells }) => responseKey(String(cells[place] ?? ""))).filter(Boolean));
-    return isMissingMarker(String(cell)) || (keys.size > 1 && keys.has(responseKey(String(cell))));
-  });
-  return data.length / places.length;
-}
-
-function holdsValues(rows: readonly Row[], place: number): boolean {
-  const cells = rows
-    .slice(0, 50)
-    .map((row) => row.cells[place])
-    .filter(isFilled);
-  return cells.filter(isValue).length > cells.length / 2;
-}
-
-function isValue(cell: Cell | undefined): boolean {
-  if (typeof cell !== "string") return cell !== undefined;
-  const unit = parseNumber(cell)?.unit;
-  return unit === "" || isSymbolUnit(unit ?? "") || isCode(cell) || parseDate(cell, 2099) !== undefined;
-}
-
-function isYear(cell: Cell | undefined): boolean {
-  return /^(?:19|20)\d\d$/.test(String(cell));
-}
-
-function namesIds({ cells }: Row): boolean {
-  return cells.some((cell) => idRank(String(cell)) !== undefined);
-}
-
-function isExportersRow(row: Row): boolean {
-  return isImportIdRow(row) || row.cells.some(isResponseMarker);
-}
-
-function filledPlaces({ cells }: Row): number[] {
-  return cells.flatMap((cell, place) => (isFilled(cell) ? [place] : []));
 }

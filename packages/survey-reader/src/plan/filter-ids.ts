@@ -6,13 +6,14 @@ import {
   isBuiltIn,
   isId,
   isList,
+  isPermanent,
   measure,
   quote,
   type Response,
 } from "@eligo/schema";
 import { invalidFile, invalidOption } from "../faults.ts";
 import { label } from "./columns.ts";
-import { meaningOf, shortName } from "./names.ts";
+import { meaningOf } from "./names.ts";
 import type { Plan, Question, Source } from "./plan.ts";
 
 /** For each filter that a question's answers do not fit, the rule that they break and where. */
@@ -94,8 +95,10 @@ export function labelOf({ sources }: Question): string {
 }
 
 /** Shortening can give two questions one id, and their answers must not mix. */
-function asksSomethingElse({ title, named, wantedId }: Question, { inferred }: Filter): boolean {
-  if (named || !title || !inferred.title || title === wantedId) return false;
-  const isWhole = (text: string): boolean => meaningOf(shortName(text)) === meaningOf(text);
-  return meaningOf(title) !== meaningOf(inferred.title) && !(isWhole(title) && isWhole(inferred.title));
+function asksSomethingElse({ title, named, wantedId }: Question, { filterId, inferred }: Filter): boolean {
+  if (named || !title || !inferred.title || title === wantedId || isPermanent(filterId)) return false;
+  const [shorter = "", longer = ""] = [title, inferred.title].map(meaningOf).sort((a, b) => a.length - b.length);
+  // "Town" is the same question under a section or above a unit.
+  const isLabel = shorter.split("-").length <= 2 && `-${longer}-`.includes(`-${shorter}-`);
+  return shorter !== longer && !isLabel;
 }

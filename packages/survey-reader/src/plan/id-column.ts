@@ -9,16 +9,17 @@ export function findIdColumn(columns: readonly Column[], rows: number, warnings:
   );
   const [named] = free
     .flatMap((column) => {
-      const rank = idRank(column.header) ?? idRank(column.name) ?? idRank(column.title);
-      return rank === undefined || (rank >= weakIdRank && !mostlyDifferent(column)) ? [] : [{ column, rank }];
+      const rank = idRank(column.header) ?? idRank(column.title) ?? idRank(column.name);
+      if (rank === undefined || (rank >= weakIdRank && !mostlyDifferent(column))) return [];
+      // One value throughout is a placeholder that was never filled in, so any other candidate is better.
+      const constant = column.profile.values.size === 1 && column.profile.count > 2;
+      return [{ column, rank: constant ? weakIdRank + 1 : rank }];
     })
     .sort((a, b) => a.rank - b.rank);
   if (named) return named.column;
 
-  const used = columns.filter(({ profile }) => profile.filled > 0);
-  const likely = free.find(
-    (column) => [used[0], used.at(-1)].includes(column) && looksLikeIds(column, column === used[0], rows),
-  );
+  const first = columns.find(({ profile }) => profile.filled > 0);
+  const likely = free.find((column) => column === first && looksLikeIds(column, rows));
   warnings.push(
     likely
       ? `${label(likely)} was taken for the participant ids. If that is wrong, set the option idColumn or makeIds.`
@@ -34,12 +35,12 @@ function mostlyDifferent({ profile }: Column): boolean {
 }
 
 /** Plain row numbers do not count: they would merge the first person of every file into one. */
-function looksLikeIds(column: Column, isFirst: boolean, rows: number): boolean {
+function looksLikeIds(column: Column, rows: number): boolean {
   const { profile, header } = column;
   if (profile.count < rows || !mostlyDifferent(column) || isPostcode(header) || profile.emails + profile.addresses > 0)
     return false;
-  if (/(?:^|[\W_])id$|^id[\W_]/i.test(header) || /[a-z]I[dD]$/.test(header)) return isFirst;
+  if (/(?:^|[\W_])id$|^id[\W_]/i.test(header) || /[a-z]I[dD]$/.test(header)) return true;
   const isSerial = ([text, count]: readonly [string, number]): boolean =>
     count === 1 && /^(?:0\d+|\p{L}+[-_]?\d+|(?=.*\d)(?=.*[a-z])[\w-]{12,})$/iu.test(text);
-  return isFirst && rows > 1 && profile.dates.all === 0 && profile.texts().every(isSerial);
+  return rows > 1 && profile.dates.all === 0 && profile.texts().every(isSerial);
 }

@@ -6,8 +6,9 @@ const personName =
 const streetAddress = /^(?:(?:street|home|postal|mailing)-)?address(?:-(?:line-)?\d)?$|^street$/;
 
 /** Why a column identifies a person, if it does. A header alone is not enough: "Phone" may ask which kind. */
-export function personalKind({ name, header, profile }: Column): string | undefined {
+export function personalKind({ name, header, parts, profile }: Column): string | undefined {
   const words = meaningOf(name);
+  const names = [words, meaningOf(header), meaningOf(parts?.option ?? "")];
   const most = (count: number): boolean => count > 0 && count >= profile.count / 2;
   const numbers = profile.numbers.units.get("") ?? 0;
   if (most(profile.emails) || (profile.emails > 0 && /e-?mail/.test(words))) return "e-mail addresses";
@@ -16,6 +17,6 @@ export function personalKind({ name, header, profile }: Column): string | undefi
   if (most(numbers) && /latitude|longitude|(?:^|-)(?:lat|lng|lon|gps)$|^long$/.test(words)) return "coordinates";
   if (most(profile.telephones) && /phone|mobile|telefon|whatsapp|(?:^|-)(?:tel|cell)(?:-|$)/.test(words))
     return "telephone numbers";
-  if (personName.test(words) || personName.test(meaningOf(header))) return "names";
-  return streetAddress.test(words) ? "street addresses" : undefined;
+  if (names.some((one) => personName.test(one))) return "names";
+  return names.some((one) => streetAddress.test(one)) ? "street addresses" : undefined;
 }

@@ -44,8 +44,6 @@ interface Setting {
   readonly now: number;
 }
 
-const maxTitleLength = 1000;
-
 export function planColumns(
   columns: readonly Column[],
   { table, options, rows, now }: Setting,
@@ -103,21 +101,22 @@ function reasonToSkip(
   if (override.role === "answer" || override.filterId || box) return undefined;
   if (origin !== "survey" && isBuiltIn(header) && !isList(header)) return "Eligo computes it";
   if (profile.filled === 0) return "it is empty";
-  const kind = origin === "export" ? undefined : personalKind(column);
-  if (kind)
-    warnings.push(
-      `${label(column)} was skipped, because ${kind} identify people. To import it, set the column's role to answer.`,
-    );
-  return kind && `${kind} identify people`;
+  const kind = personalKind(column);
+  if (!kind) return undefined;
+  const reason = `${kind} identify people`;
+  if (origin === "export") {
+    warnings.push(`${label(column)} was kept, because the file is an Eligo export, though ${reason}.`);
+    return undefined;
+  }
+  warnings.push(`${label(column)} was skipped, because ${reason}. To import it, set the column's role to answer.`);
+  return reason;
 }
 
 function questionOf(source: Source, box: TickBox | undefined, table: Table, prefix: string): Question {
   const { column, reading } = source;
   const { dataType, multiple } = reading;
   const isSurvey = table.origin === "survey";
-  const title = isSurvey
-    ? (box?.question ?? column.title).slice(0, maxTitleLength).toWellFormed() || undefined
-    : undefined;
+  const title = isSurvey ? (box?.question ?? column.title) || undefined : undefined;
   const name = isSurvey ? nameOf(column, box, table) : column.header;
   const ownId = !isSurvey && isList(name) ? name : prefix + (name || `column-${column.place + 1}`);
   const { filterId } = column.override;

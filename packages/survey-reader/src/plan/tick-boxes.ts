@@ -59,7 +59,9 @@ function ticked(members: readonly Member[]): Member[] {
   if (members.some(isLabelled)) return options.filter((member) => isLabelled(member) || isEmpty(member));
 
   const used = options.filter((member) => !isEmpty(member));
-  const several = asksForSeveral(members[0]?.question ?? "");
+  const question = members[0]?.question ?? "";
+  const several = asksForSeveral(question);
+  if (!several && /how many|how often|number of|true or false|\brank|\brate\b/i.test(question)) return [];
   if (used.length === 0 || (options.length < 2 && !several)) return [];
   // Yes and No in every row make a grid. Yes or nothing is a tick.
   const yesIsTick =

@@ -12,7 +12,7 @@ import {
 } from "@eligo/schema";
 import { invalidFile, Lines, tooLarge } from "../faults.ts";
 import { label } from "../plan/columns.ts";
-import { filtersToFit, isOdd, labelOf, type Misfits, ruleBroken } from "../plan/filter-ids.ts";
+import { dropsOddCells, filtersToFit, isOdd, labelOf, type Misfits, ruleBroken } from "../plan/filter-ids.ts";
 import type { Plan, Question } from "../plan/plan.ts";
 import type { Row } from "../tables/table.ts";
 import { type ReadRow, rowReader } from "./read-row.ts";
@@ -31,6 +31,9 @@ interface Setting {
   readonly now: Instant;
   readonly rows: number;
 }
+
+/** With more odd cells than this, a column goes to another filter rather than lose them. */
+const [fewCells, fewShare] = [3, 0.02];
 
 /** Room for an event's own fields, and for a number after each filter id. */
 const [envelopeBytes, suffixBytes] = [200, 4];
@@ -87,6 +90,13 @@ export async function checkRows(
     }
   }
 
+  for (const { question, filters, misfits, odd } of checks) {
+    const answered = question.sources.reduce((sum, { column }) => sum + column.profile.count, 0);
+    if (odd.count <= Math.max(fewCells, answered * fewShare)) continue;
+    for (const { filterId } of filters.filter((filter) => dropsOddCells(question, filter))) {
+      misfits.set(filterId, `takes only ${question.dataType}s`);
+    }
+  }
   if (repeated.count > 0) {
     warnings.push(
       `Some participant ids are repeated (${repeated}). Such rows are one participant, whose later answers replace the earlier.`,

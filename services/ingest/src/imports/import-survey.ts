@@ -38,7 +38,7 @@ export async function importSurvey(
     rows,
     ...outcome,
     dryRun,
-    warnings: panel === "demo" ? [demoWarning, ...warnings] : warnings,
+    warnings: [...(panel === "demo" ? [demoWarning] : []), ...warnings],
     file,
     columns,
   };
@@ -46,16 +46,10 @@ export async function importSurvey(
 
 /** One batch is projected while the next is stored, and no more, so an import cannot flood the projector. */
 async function store(context: IngestContext, survey: Survey): Promise<Outcome> {
-  await recordEvents(
-    context,
-    survey.questions.map(({ eventId, ...inferred }) => ({
-      id: eventId,
-      body: { type: "QuestionInferred", ...inferred },
-    })),
-  );
   const outcome = { duplicates: 0, dropped: 0 };
-  let projected = Promise.resolve();
+  let projected: Promise<void> | undefined;
   for await (const rows of batches(survey.rows())) {
+    if (!projected) await describeQuestions(context, survey, rows[0] as SurveyRow);
     const { changes, duplicates, dropped } = await recordEvents(context, rows.map(toSubmission));
     outcome.duplicates += duplicates;
     outcome.dropped += dropped;
@@ -66,6 +60,21 @@ async function store(context: IngestContext, survey: Survey): Promise<Outcome> {
   }
   await projected;
   return outcome;
+}
+
+/**
+ * The questions are stored before any row, so a stored first row shows that they were. Storing them again could add
+ * a filter that nobody answers, if one that the file filled has been removed since.
+ */
+async function describeQuestions(context: IngestContext, { questions }: Survey, first: SurveyRow): Promise<void> {
+  const { events } = context;
+  const stream = events.participantStream(first.participantId);
+  const stored = await events.store.storedIds(new Map([[stream, [first.eventId]]]));
+  if (stored.get(stream)?.has(first.eventId)) return;
+  await recordEvents(
+    context,
+    questions.map(({ eventId, ...inferred }) => ({ id: eventId, body: { type: "QuestionInferred", ...inferred } })),
+  );
 }
 
 function toSubmission({ eventId, activeAt, participantId, answers, lists }: SurveyRow): Submission {
@@ -84,9 +93,9 @@ async function* batches(parts: AsyncIterable<SurveyRow[]>): AsyncGenerator<Surve
       yield batch;
       [batch, count] = [[], 0];
     }
-    if (++count < partsPerBatch) continue;
+    if (batch.length === 0 || ++count < partsPerBatch) continue;
     yield batch;
     [batch, count] = [[], 0];
   }
-  yield batch;
+  if (batch.length > 0) yield batch;
 }

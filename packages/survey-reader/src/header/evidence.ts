@@ -1,0 +1,60 @@
+import { responseKey } from "@eligo/schema";
+import { parseDate } from "../cells/dates.ts";
+import { isMissingMarker } from "../cells/missing.ts";
+import { isCode, isSymbolUnit, parseNumber } from "../cells/numbers.ts";
+import { type Cell, isFilled, type Row } from "../tables/table.ts";
+import { isImportIdRow, isResponseMarker } from "./headings.ts";
+import { idRank } from "./id-names.ts";
+
+// What tells a row of a header from a row of answers.
+
+/** The share of the first row's cells that are numbers or dates above their like, or recur among other answers. */
+export function dataShare([row, ...rest]: readonly Row[]): number {
+  if (!row) return 0;
+  const below = rest.filter((other) => !isSameRow(row, other));
+  const places = filledPlaces(row);
+  const data = places.filter((place) => {
+    const cell = row.cells[place];
+    if (isYear(cell)) return below.some(({ cells }) => isYear(cells[place]));
+    if (isValue(cell)) return below.length === 0 || holdsValues(below, place);
+    const keys = new Set(below.map(({ cells }) => responseKey(String(cells[place] ?? ""))).filter(Boolean));
+    return isMissingMarker(String(cell)) || (keys.size > 1 && keys.has(responseKey(String(cell))));
+  });
+  return data.length / places.length;
+}
+
+export function holdsValues(rows: readonly Row[], place: number): boolean {
+  const cells = rows
+    .slice(0, 50)
+    .map((row) => row.cells[place])
+    .filter(isFilled);
+  return cells.filter(isValue).length > cells.length / 2;
+}
+
+export function isValue(cell: Cell | undefined): boolean {
+  if (typeof cell !== "string") return cell !== undefined;
+  const unit = parseNumber(cell)?.unit;
+  return unit === "" || isSymbolUnit(unit ?? "") || isCode(cell) || parseDate(cell, 2099) !== undefined;
+}
+
+function isYear(cell: Cell | undefined): boolean {
+  return /^(?:19|20)\d\d$/.test(String(cell));
+}
+
+export function namesIds({ cells }: Row): boolean {
+  return cells.some((cell) => idRank(String(cell)) !== undefined);
+}
+
+export function isExportersRow(row: Row): boolean {
+  return isImportIdRow(row) || row.cells.some(isResponseMarker);
+}
+
+export function filledPlaces({ cells }: Row): number[] {
+  return cells.flatMap((cell, place) => (isFilled(cell) ? [place] : []));
+}
+
+export function isSameRow(a: Row, b: Row): boolean {
+  return (
+    a.cells.every((cell, place) => cell === (b.cells[place] ?? "")) && filledPlaces(a).length === filledPlaces(b).length
+  );
+}

@@ -129,6 +129,7 @@ describe("lists in one cell", () => {
     ["Answer", ["Cat;Dog;", "Fish;"], ["Cat", "Dog"]],
     ["Answer", ["Cat, Dog", "Dog", "Cat"], ["Cat", "Dog"]],
     ["Which pets do you keep?", ["Cat, Dog", "Cat", "Fish"], ["Cat", "Dog"]],
+    ["Answer", ["Cat, Dog", "Cat, Dog, Fish", "Cat, Fish"], ["Cat", "Dog"]],
     ["Answer", ['["Cat","Dog"]', "Fish"], ["Cat", "Dog"]],
     ["Answer", ["1,3", "1,2,4", "2"], [1, 3]],
     ["Answer", ["Music, Sport, such as golf", "Sport, such as golf", "Music"], ["Music", "Sport, such as golf"]],

@@ -39,7 +39,7 @@ export function splitList(text: string, { separator, joined }: ListFormat): stri
 
 /**
  * Cells are lists when the same items recur in different company. A comma needs more than that, since
- * "Yes, often" and "Yes, rarely" share a part too: an item must be seen both leading a cell and following another.
+ * "Yes, often" and "Yes, rarely" share a part too: an item must be seen in different places in its cells.
  */
 export function findListFormat(
   title: string,
@@ -68,7 +68,7 @@ export function listFormat(separator: string, counts: TextCounts): ListFormat {
   for (const [a, b] of pairs) {
     if (!b.startsWith(" ") && !(/\d$/.test(a) && /^\d{3}\b/.test(b))) continue;
     const times = together.get(pairKey(a, b)) ?? 0;
-    const inseparable = times > 1 && [a, b].every((part) => occurrences.get(responseKey(part)) === times);
+    const inseparable = times > 2 && [a, b].every((part) => occurrences.get(responseKey(part)) === times);
     const runsOn = (tight || (capitalised && /^ \p{Ll}+\b/u.test(b))) && !leading.has(responseKey(b));
     if (inseparable || runsOn || !b.startsWith(" ")) joined.add(pairKey(a, b));
   }
@@ -94,11 +94,14 @@ function weigh(title: string, counts: TextCounts, format: ListFormat): "good" | 
   if (total(lists.filter(({ items }) => qualifiedAnswer.test(items[0] ?? ""))) > total(lists) / 2) return undefined;
 
   const leading = new Set(cells.map(({ items }) => items[0]));
-  const crossing = new Set(lists.flatMap(({ items }) => items.slice(1)).filter((item) => leading.has(item)));
+  const ending = new Set(lists.map(({ items }) => items.at(-1)));
+  const crossing = lists.some(({ items }) =>
+    items.slice(1).some((item) => leading.has(item) || (item !== items.at(-1) && ending.has(item))),
+  );
   const plural = /^(?:which|what)\b.*\b\p{L}+[^su\s]s\b|[^su\s]s\W*$/iu.test(title);
   if (placeOrName.test(title) && !plural) return undefined;
   const tight = format.separator === "," && !lists.some(({ text }) => text.includes(", "));
-  if (crossing.size > 0 || tight) return "good";
+  if (crossing || tight) return "good";
   const standsAlone = cells.some(({ items }) => items.length === 1 && (company.get(items[0] ?? "") ?? 0) > 1);
   if (plural && standsAlone) return "good";
   return plural || standsAlone ? "some" : undefined;

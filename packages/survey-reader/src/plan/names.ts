@@ -27,7 +27,7 @@ export function shortName(text: string, parts?: QuestionParts): string {
     return `${shorten(keyWords(parts.question), 4, 0)}-${shorten(keyWords(parts.option), 4, 2)}`.replace(/^-|-$/, "");
   const all = wordsOf(text);
   const isLabel = all.length <= 4 && !text.includes("?");
-  const name = shorten(isLabel ? all : keyWords(text), 4, 2);
+  const name = shorten(isLabel && all[0] !== "your" ? all : keyWords(text), 4, 2);
   return aliases.get(name) ?? name;
 }
 

@@ -1,0 +1,66 @@
+import type { ColumnReport, FileReport, ImportReport } from "@eligo/survey-reader";
+import { table } from "../table.ts";
+
+/** The plan as a table, and then what became of the rows. */
+export function describeImport(report: ImportReport): string {
+  const rows = report.columns.map((column, place) => [
+    `#${place + 1}`,
+    shortened(column.header, 36),
+    column.filterId ?? `(${column.role})`,
+    typeOf(column),
+    counted(column.answered),
+    shortened(column.reason ?? column.examples.join(" | "), 40),
+  ]);
+  const plan = table([["", "Column", "Filter", "Type", "Answers", "Examples"], ...rows]);
+  return [table([[describeFile(report.file)]]), plan, outcomeOf(report)].join("\n\n");
+}
+
+export function describeWarnings({ warnings }: ImportReport): string {
+  return `\n${table(warnings.map((warning) => [`Warning: ${warning}`]))}`;
+}
+
+function describeFile({ format, encoding, delimiter, sheet, headerLine, headerRows }: FileReport): string {
+  const facts = [
+    format,
+    encoding,
+    delimiter && `delimiter ${JSON.stringify(delimiter)}`,
+    sheet && `sheet ${JSON.stringify(sheet)}`,
+    headerRows && `${counted(headerRows, "header row")} from line ${headerLine}`,
+  ];
+  return `Read as ${facts.filter(Boolean).join(", ")}.`;
+}
+
+function typeOf({ dataType, option, split, multiple, dateOrder, decimalMark }: ColumnReport): string {
+  if (option !== undefined) return "tick box";
+  const details = [
+    dateOrder,
+    decimalMark === "," && "decimal comma",
+    split ? `split at ${JSON.stringify(split)}` : multiple && "several",
+  ];
+  return [dataType, ...details].filter(Boolean).join(", ");
+}
+
+function outcomeOf({ participants, rows, duplicates, dropped, dryRun, columns }: ImportReport): string {
+  const filters = new Set(columns.flatMap(({ filterId }) => filterId ?? []));
+  const content = `${counted(participants, "participant")} and ${counted(filters.size, "filter")}`;
+  if (dryRun) return `Dry run: nothing was stored. The file holds ${content}.`;
+  if (rows > 0 && duplicates === rows) return `This file was imported before, so nothing changed. It holds ${content}.`;
+  const remarks = [
+    duplicates > 0 && `${counted(duplicates, "row")} had been stored before.`,
+    dropped > 0 && `${counted(dropped, "row")} of erased participants went unstored.`,
+  ];
+  return [`Imported ${content}.`, ...remarks].filter(Boolean).join(" ");
+}
+
+function counted(count: number, noun?: string): string {
+  const digits = count.toLocaleString("en");
+  return noun ? `${digits} ${noun}${count === 1 ? "" : "s"}` : digits;
+}
+
+/** Keeps the end too, which is where the columns of one question differ. */
+function shortened(text: string, length: number): string {
+  const letters = [...text];
+  return letters.length <= length
+    ? text
+    : [...letters.slice(0, length / 2), "…", ...letters.slice(1 - length / 2)].join("");
+}

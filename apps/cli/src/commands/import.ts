@@ -1,0 +1,117 @@
+import { open } from "node:fs/promises";
+import { createInterface } from "node:readline";
+import { Readable } from "node:stream";
+import type { EligoClient } from "@eligo/client";
+import { EligoError, type ErrorCode, type ErrorDetails } from "@eligo/schema";
+import type { ImportOptions, ImportProgress, ImportReport } from "@eligo/survey-reader";
+import { type Command, InvalidArgumentError } from "commander";
+import { type Progress, progress } from "../progress.ts";
+import { clientFor, type RemoteFlags, withRemoteFlags } from "../remote.ts";
+import { describeImport, describeWarnings } from "./import-report.ts";
+
+type Overrides = Readonly<Record<string, Readonly<Record<string, unknown>>>>;
+
+/** The service checks the values. */
+export type ImportFlags = { readonly [Name in keyof ImportOptions]?: unknown } & { readonly json?: boolean };
+
+interface ReplyLine {
+  readonly progress?: ImportProgress;
+  readonly report?: ImportReport;
+  readonly error?: ErrorDetails & { readonly code: ErrorCode; readonly message: string };
+}
+
+const stageLabels = { reading: "Reading ", checking: "Checking", storing: "Storing " };
+
+/** A quick import shows no bar. */
+const quietMs = 1000;
+
+export function addImportCommand(program: Command): void {
+  withRemoteFlags(program.command("import").description("import a survey export, one row for each participant"))
+    .argument("<file>", "CSV, TSV, xlsx, JSON or JSON Lines; - is standard input")
+    .option("--dry-run", "show the plan and store nothing")
+    .option("--id-column <column>", "the column of participant ids: its header, or #3 for the third")
+    .option("--make-ids", "make participant ids, even if a column looks like one")
+    .option("--active-at-column <column>", "the column that says when each row was answered")
+    .option("--prefix <text>", "put before every filter id")
+    .option("--encoding <name>", "such as utf-8, windows-1250 or shift_jis")
+    .option("--delimiter <character>", 'one character, or "tab"')
+    .option("--sheet <name>", "the sheet of a workbook: its name, or #2 for the second")
+    .option("--header-line <number>", "the line where the header starts")
+    .option("--header-rows <number>", "how many rows the header has, 0 to 3")
+    .option("--date-order <order>", "dmy, mdy or ymd")
+    .option("--decimal-mark <mark>", '"." or ","')
+    .option("--missing <marker>", "a cell that means no answer, in place of the usual ones; repeatable", addMarker)
+    .option(
+      "--column <column:field=value>",
+      "set a column's role, filterId, dataType, split, tickBox, dateOrder or decimalMark; repeatable",
+      addOverride,
+    )
+    .action(async (path: string, { url, key, column, ...flags }: RemoteFlags & { column?: Overrides }) => {
+      await importFile(clientFor({ url, key }), path, { ...flags, columns: column });
+    });
+}
+
+/** Progress and warnings go to standard error, and the plan or the API's answer to standard output. */
+export async function importFile(client: EligoClient, path: string, { json, ...options }: ImportFlags): Promise<void> {
+  const query = Object.entries(options).map(([name, value]) => [
+    name,
+    typeof value === "object" ? JSON.stringify(value) : value,
+  ]);
+  const response = await client.request("POST", "/v1/imports", {
+    query: Object.fromEntries(query),
+    headers: { accept: "application/x-ndjson", "content-type": "application/octet-stream" },
+    body: path === "-" ? process.stdin : await openFile(path),
+  });
+  const report = await follow(response);
+  console.log(json ? JSON.stringify(report) : describeImport(report));
+  if (!json && report.warnings.length > 0) console.error(describeWarnings(report));
+}
+
+async function openFile(path: string): Promise<Readable> {
+  const file = await open(path);
+  if (!(await file.stat()).isDirectory()) return file.createReadStream();
+  await file.close();
+  throw new EligoError("invalid_file", `${path} is a folder.`);
+}
+
+async function follow(response: Response): Promise<ImportReport> {
+  const began = performance.now();
+  let shown: { stage: string; bar: Progress } | undefined;
+  const finishBar = (): void => {
+    shown?.bar.update(100);
+    shown?.bar.stop();
+  };
+  try {
+    for await (const line of createInterface({ input: Readable.from(response.body ?? []) })) {
+      const { progress: step, report, error }: ReplyLine = JSON.parse(line);
+      if (error) throw new EligoError(error.code, error.message, error);
+      if (report) {
+        finishBar();
+        return report;
+      }
+      if (!step || performance.now() - began < quietMs) continue;
+      if (shown?.stage !== step.stage) {
+        finishBar();
+        shown = { stage: step.stage, bar: progress(stageLabels[step.stage], 100) };
+      }
+      shown.bar.update(step.share * 100);
+    }
+  } catch (error) {
+    shown?.bar.stop();
+    if (error instanceof EligoError) throw error;
+  }
+  throw new EligoError("unavailable", "The connection ended before the import did.", {
+    hint: "Run the same command again. Rows that are already stored are left as they are.",
+  });
+}
+
+function addMarker(marker: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, marker];
+}
+
+function addOverride(text: string, earlier: Overrides = {}): Overrides {
+  const [, column, field, value] = /^(.+):(\w+)=(.+)$/s.exec(text) ?? [];
+  if (!column || !field) throw new InvalidArgumentError("Write it like 'Q7:split=;' or '#4:role=skipped'.");
+  const isFlag = field !== "filterId" && (value === "true" || value === "false");
+  return { ...earlier, [column]: { ...earlier[column], [field]: isFlag ? value === "true" : value } };
+}

@@ -38,3 +38,11 @@ export function connect(url: string, { connections = 10, timeoutMs }: ConnectOpt
 export async function rows<Row>(db: Db, statement: RawBuilder<Row>): Promise<Row[]> {
   return (await statement.execute(db)).rows;
 }
+
+/** Queries on one borrowed connection, for a caller that must also be able to cut it. */
+export function onConnection(client: pg.PoolClient): Db {
+  const lent = { query: client.query.bind(client), release: () => {} };
+  return new Kysely<Tables>({
+    dialect: new PostgresDialect({ pool: { connect: async () => lent, end: async () => {} } }),
+  });
+}

@@ -1,5 +1,5 @@
 export * from "./access/caller.ts";
-export * from "./access/keys.ts";
+export { adoptAdminKey, createKey, revokeKey } from "./access/keys.ts";
 export { parseJson } from "./body.ts";
 export { asEligoError, errorBody } from "./errors.ts";
 export * from "./fields.ts";

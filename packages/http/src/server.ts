@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import type { AddressInfo } from "node:net";
 import type { Db, Log } from "@eligo/database";
 import { type Clock, EligoError, type Limits, quote } from "@eligo/schema";
 import fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from "fastify";
@@ -72,7 +73,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
 
   await app.listen({ host, port });
   return {
-    url: `http://${host.includes(":") ? `[${host}]` : host}:${app.addresses()[0]?.port}`,
+    url: `http://${host.includes(":") ? `[${host}]` : host}:${(app.server.address() as AddressInfo).port}`,
     routes,
     isOpen: gate.isOpen,
     async drain() {

@@ -13,6 +13,7 @@ import {
 } from "./cluster.ts";
 import { hasUsers, registerUser, withFolderLock } from "./processes.ts";
 
+export { backUp, restoreBackup } from "./backup.ts";
 export { clusterOf, freePort, passwordFileOf, runningPort } from "./cluster.ts";
 
 export interface LocalPostgres {

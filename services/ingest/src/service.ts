@@ -18,8 +18,6 @@ export interface IngestOptions {
   /** Its store must have connections of its own. */
   readonly events: EventLog;
   readonly changes: ChangeSource;
-  /** Whether this process follows the store's changes. Off where a Lambda function does. */
-  readonly follow: boolean;
   readonly limits: Limits;
   readonly maxBacklog: number;
   readonly waitSeconds: number;
@@ -75,7 +73,7 @@ export function openIngestService(options: IngestOptions): Service {
     repeat("trimming the feed", Math.min(10_000, feedRetentionSeconds * 500), log, () =>
       trimFeed(db, feedRetentionSeconds),
     ),
-    ...(options.follow ? [changes.follow(async (some) => void (await projector.project(some)), log)] : []),
+    changes.follow(async (some) => void (await projector.project(some)), log),
   ];
 
   return {

@@ -2,6 +2,8 @@ import { createHash, randomBytes } from "node:crypto";
 import type { Db } from "@eligo/database";
 import type { KeyScope } from "./caller.ts";
 
+export { type KeyScope, keyScopes } from "./caller.ts";
+
 export interface KeyRecord {
   readonly id: string;
   readonly scope: KeyScope;

@@ -1,0 +1,27 @@
+import { SingleBar } from "cli-progress";
+
+export interface Progress {
+  update(done: number, total?: number): void;
+  stop(): void;
+}
+
+/** A bar on standard error, or a line every two seconds where that is not a terminal. It appears on the first update. */
+export function progress(label: string, expected = 1): Progress {
+  const bar = new SingleBar({
+    format: `${label} {bar} {percentage}%, {eta_formatted} left`,
+    barsize: 24,
+    noTTYOutput: true,
+    notTTYSchedule: 2000,
+    emptyOnZero: true,
+  });
+  let isShown = false;
+  return {
+    update(done, total = expected) {
+      if (!isShown) bar.start(total, done);
+      isShown = true;
+      bar.setTotal(Math.max(total, done));
+      bar.update(done);
+    },
+    stop: () => bar.stop(),
+  };
+}

@@ -1,0 +1,93 @@
+import { fileURLToPath } from "node:url";
+import { audienceJsonSchema } from "@eligo/audience-compiler";
+import type { Log } from "@eligo/database";
+import { adoptAdminKey, Metrics, type Server, type Service, startServer } from "@eligo/http";
+import { openIngestService } from "@eligo/ingest";
+import { openQueryService, type QueryService } from "@eligo/query";
+import type { Clock } from "@eligo/schema";
+import { limitsOf, type Settings } from "./settings.ts";
+import { connectUntil, type OpenStores, openStores } from "./stores.ts";
+import type { Teardown } from "./teardown.ts";
+import { version } from "./version.ts";
+
+export interface StartOptions {
+  readonly settings: Settings;
+  readonly databaseUrl: string;
+  readonly role: "all" | "ingest" | "query";
+  readonly host: string;
+  readonly port: number;
+  readonly clock: Clock;
+  readonly log: Log;
+  /** Runs once the stores are migrated, before anything is served. */
+  readonly prepare?: (stores: OpenStores) => Promise<unknown>;
+}
+
+export interface Started {
+  readonly server: Server;
+  readonly stores: OpenStores;
+  readonly query?: QueryService;
+}
+
+/** Wires the stores, the services and the server together. */
+export async function start(options: StartOptions, teardown: Teardown): Promise<Started> {
+  const { settings, databaseUrl, role, host, port, clock, log } = options;
+  const statementTimeoutMs = settings.ELIGO_STATEMENT_TIMEOUT_SECONDS * 1000;
+  // Postgres ends a slow statement itself. This is for a server that has gone silent.
+  const timeoutMs = statementTimeoutMs + 5000;
+  const stores = await openStores(settings, databaseUrl, teardown, timeoutMs);
+  const { database, db, events, changes } = stores;
+  if (settings.ELIGO_ADMIN_KEY) await adoptAdminKey(db, settings.ELIGO_ADMIN_KEY);
+  await options.prepare?.(stores);
+
+  const shared = { events, clock, log, limits: limitsOf(settings), metrics: new Metrics() };
+  const services: Service[] = [];
+  const opened = <Some extends Service>(service: Some): Some => {
+    teardown.add(service.close);
+    services.push(service);
+    return service;
+  };
+
+  const forReads = (url: string) => connectUntil(teardown, url, { connections: 14, timeoutMs });
+  const query =
+    role === "ingest"
+      ? undefined
+      : opened(
+          await openQueryService({
+            ...shared,
+            database: forReads(databaseUrl),
+            replica: settings.ELIGO_READ_DATABASE_URL ? forReads(settings.ELIGO_READ_DATABASE_URL) : undefined,
+            redisUrl: settings.REDIS_URL,
+            engine: settings.ELIGO_ENGINE === "sql" ? "sql" : "bitmap",
+            bitmapBytes: settings.ELIGO_BITMAP_MEMORY_MB * 2 ** 20,
+            activeWithinDays: settings.ELIGO_ACTIVE_WITHIN_DAYS,
+            minCount: settings.ELIGO_MIN_COUNT,
+            statementTimeoutMs,
+          }),
+        );
+  if (role !== "query") {
+    opened(
+      openIngestService({
+        ...shared,
+        database,
+        changes,
+        maxBacklog: settings.ELIGO_MAX_BACKLOG,
+        waitSeconds: settings.ELIGO_WAIT_SECONDS,
+        feedRetentionSeconds: settings.ELIGO_FEED_RETENTION_SECONDS,
+      }),
+    );
+  }
+
+  const server = await startServer({
+    ...shared,
+    host,
+    port,
+    db,
+    version,
+    services: services as [Service, ...Service[]],
+    requestsPerSecond: settings.ELIGO_RATE_LIMIT,
+    audienceSchema: audienceJsonSchema,
+    consoleFolder: query && fileURLToPath(new URL("console", import.meta.url)),
+  });
+  teardown.add(server.drain);
+  return { server, stores, query };
+}

@@ -1,0 +1,156 @@
+import type { Audience } from "@eligo/audience-compiler";
+import type { IncomingEvent, ParticipantDocument, StudyStatus } from "@eligo/schema";
+import { type ClientOptions, type RawRequest, send } from "./transport.ts";
+import type * as Api from "./types.ts";
+
+const study = (id: string): string => `/v1/studies/${encodeURIComponent(id)}`;
+const participant = (id: string): string => `/v1/participants/${encodeURIComponent(id)}`;
+
+function ifMatch({ ifVersion }: Api.Precondition = {}): RawRequest {
+  return ifVersion === undefined ? {} : { headers: { "if-match": `"${ifVersion}"` } };
+}
+
+/** One method for each route. It needs only `fetch`, so it also runs in a browser. */
+export class EligoClient {
+  constructor(private readonly options: ClientOptions = {}) {}
+
+  /** For whatever has no method of its own, such as an import. */
+  request(method: string, path: string, request: RawRequest = {}): Promise<Response> {
+    return send(this.options, method, path, request);
+  }
+
+  sendEvents(events: readonly IncomingEvent[], options?: { readonly wait?: boolean }): Promise<Api.Receipt> {
+    return this.json("POST", "/v1/events", { json: events, query: options });
+  }
+
+  count(criteria: Audience, options?: Api.AudienceOptions & { readonly fresh?: boolean }): Promise<Api.Count> {
+    return this.json("POST", "/v1/count", { json: { criteria, ...options } });
+  }
+
+  compile(criteria: Audience, options?: Api.AudienceOptions): Promise<Api.Compiled> {
+    return this.json("POST", "/v1/compile", { json: { criteria, ...options } });
+  }
+
+  funnel(criteria: Audience, options?: Api.AudienceOptions): Promise<Api.Funnel> {
+    return this.json("POST", "/v1/funnel", { json: { criteria, ...options } });
+  }
+
+  breakdown(criteria: Audience, by: string, options?: Api.BreakdownOptions): Promise<Api.Breakdown> {
+    return this.json("POST", "/v1/breakdown", { json: { criteria, by, ...options } });
+  }
+
+  search(criteria: Audience, options?: Api.SearchOptions): Promise<Api.Matches> {
+    return this.json("POST", "/v1/search", { json: { criteria, ...options } });
+  }
+
+  /** The reply's body is the stream. */
+  export(criteria: Audience, options?: Api.ExportOptions): Promise<Response> {
+    return this.request("POST", "/v1/export", { json: { criteria, ...options } });
+  }
+
+  listFilters(
+    options?: Api.PageOptions & { readonly q?: string },
+  ): Promise<Api.Paged & { filters: Api.FilterSummary[] }> {
+    return this.json("GET", "/v1/filters", { query: options });
+  }
+
+  getFilter(filterId: string, options?: { readonly limit?: number }): Promise<Api.FilterDetail> {
+    return this.json("GET", `/v1/filters/${encodeURIComponent(filterId)}`, { query: options });
+  }
+
+  putStudy(id: string, fields: Api.StudyFields, precondition?: Api.Precondition): Promise<Api.Study> {
+    return this.json("PUT", study(id), { json: fields, ...ifMatch(precondition) });
+  }
+
+  patchStudy(id: string, fields: Partial<Api.StudyFields>, precondition?: Api.Precondition): Promise<Api.Study> {
+    return this.json("PATCH", study(id), { json: fields, ...ifMatch(precondition) });
+  }
+
+  getStudy(id: string): Promise<Api.StudyWithPlaces> {
+    return this.json("GET", study(id));
+  }
+
+  listStudies(
+    options?: Api.PageOptions & { readonly status?: StudyStatus },
+  ): Promise<Api.Paged & { studies: Api.StudyWithPlaces[] }> {
+    return this.json("GET", "/v1/studies", { query: options });
+  }
+
+  /** How many could take the study if it were active and had room. */
+  countEligible(studyId: string): Promise<Pick<Api.Count, "count" | "engine" | "suppressed">> {
+    return this.json("GET", `${study(studyId)}/count`);
+  }
+
+  /** Throws `not_eligible`, with the `reasons`, if they may not start. */
+  admit(participantId: string, studyId: string): Promise<Api.Admission> {
+    return this.json("POST", `${study(studyId)}/admissions`, { json: { participantId } });
+  }
+
+  studiesFor(
+    participantId: string,
+    options?: Api.PageOptions,
+  ): Promise<Api.Paged & { studies: Pick<Api.Study, "id" | "name">[] }> {
+    return this.json("GET", `${participant(participantId)}/studies`, { query: options });
+  }
+
+  eligibility(participantId: string, studyId: string, moment?: Api.Moment): Promise<Api.Eligibility> {
+    return this.json("GET", `${participant(participantId)}/studies/${encodeURIComponent(studyId)}/eligibility`, {
+      query: moment,
+    });
+  }
+
+  getParticipant(
+    id: string,
+    options?: Api.Moment & { readonly version?: number; readonly fields?: readonly string[] },
+  ): Promise<ParticipantDocument> {
+    return this.json("GET", participant(id), { query: options });
+  }
+
+  lookUpParticipants(ids: readonly string[], options?: { readonly fields?: readonly string[] }): Promise<Api.Lookup> {
+    return this.json("POST", "/v1/participants/lookup", { json: { ids, ...options } });
+  }
+
+  history(id: string, options?: Api.PageOptions): Promise<Api.Paged & { events: Api.HistoryEvent[] }> {
+    return this.json("GET", `${participant(id)}/history`, { query: options });
+  }
+
+  putParticipant(id: string, data: object, precondition?: Api.Precondition): Promise<ParticipantDocument> {
+    return this.json("PUT", participant(id), { json: { data }, ...ifMatch(precondition) });
+  }
+
+  patchParticipant(id: string, data: object, precondition?: Api.Precondition): Promise<ParticipantDocument> {
+    return this.json("PATCH", participant(id), { json: { data }, ...ifMatch(precondition) });
+  }
+
+  async deleteParticipant(id: string, precondition?: Api.Precondition): Promise<void> {
+    await this.json("DELETE", participant(id), ifMatch(precondition));
+  }
+
+  restoreParticipant(id: string, options: { readonly version?: number } = {}): Promise<ParticipantDocument> {
+    return this.json("POST", `${participant(id)}/restore`, { json: options });
+  }
+
+  async eraseParticipant(id: string): Promise<void> {
+    await this.json("POST", `${participant(id)}/erasure`);
+  }
+
+  async liftErasure(id: string): Promise<void> {
+    await this.json("DELETE", `${participant(id)}/erasure`);
+  }
+
+  issueToken(
+    participantId: string,
+    options: { readonly expiresInSeconds?: number } = {},
+  ): Promise<{ token: string; expiresAt: string }> {
+    return this.json("POST", `${participant(participantId)}/tokens`, { json: options });
+  }
+
+  /** What this client's key may do. */
+  access(): Promise<{ scope: "admin" | "ingest" | "researcher"; open: boolean }> {
+    return this.json("GET", "/v1/access");
+  }
+
+  private async json<Result>(method: string, path: string, request?: RawRequest): Promise<Result> {
+    return (await (await this.request(method, path, request)).json()) as Result;
+  }
+}

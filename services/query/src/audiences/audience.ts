@@ -1,0 +1,111 @@
+import {
+  type AudienceContext,
+  activeWithin,
+  allOf,
+  type Condition,
+  type Criterion,
+  checkAudience,
+  type Leaf,
+  leafCriteria,
+  leavesOf,
+  normalise,
+  parseAudience,
+} from "@eligo/audience-compiler";
+import { type Caller, criteriaField } from "@eligo/http";
+import { EligoError, responseKey } from "@eligo/schema";
+import { z } from "zod";
+import type { QueryContext } from "../context.ts";
+import { type Departure, type EngineChoice, engineChoices } from "../engines/engines.ts";
+import type { View } from "../engines/view.ts";
+import { Disclosure } from "./disclosure.ts";
+import { valueWarnings, windowWarning } from "./warnings.ts";
+
+/** What every question about an audience takes. */
+export const audienceFields = {
+  criteria: criteriaField,
+  activeWithinDays: z.int().min(0).nullish().describe("The activity window; null is none"),
+  engine: z.enum(engineChoices).optional(),
+};
+
+export interface AudienceRequest {
+  readonly criteria: unknown;
+  readonly activeWithinDays?: number | null;
+  readonly engine?: EngineChoice;
+}
+
+/** Who is asking. */
+export interface Asker extends Departure {
+  readonly caller: Pick<Caller, "scope">;
+}
+
+/** A request's audience, checked and normalised. */
+export interface Audience extends AudienceContext {
+  readonly criterion: Criterion;
+  readonly criteria: Condition;
+  readonly leaves: readonly Leaf[];
+  readonly activeWithinDays: number | null;
+  readonly window: Condition;
+  /** The criteria within the window. */
+  readonly condition: Condition;
+  readonly engine: EngineChoice;
+  readonly disclosure: Disclosure;
+  /** A selected value as the caller wrote it. */
+  spellingOf(filterId: string, key: string): string;
+}
+
+export function readAudience(context: QueryContext, request: AudienceRequest, { caller }: Asker): Audience {
+  const { catalogue, today } = context.present();
+  const criterion = parseAudience(request.criteria, context.limits);
+  checkAudience(criterion, { catalogue, today });
+  const disclosure = new Disclosure(caller, context.minCount);
+  const written = leafCriteria(criterion);
+  for (const { filterId, path } of written) {
+    refuseIds(disclosure, filterId, path);
+    context.usage.note(filterId);
+  }
+
+  const criteria = normalise(criterion, { catalogue, today });
+  const activeWithinDays = request.activeWithinDays === undefined ? context.activeWithinDays : request.activeWithinDays;
+  const window = activeWithin(activeWithinDays, today);
+  const spellingOf = (filterId: string, key: string): string => {
+    const values = written.flatMap((leaf) => (leaf.kind === "select" && leaf.filterId === filterId ? leaf.values : []));
+    return String(values.find((value) => responseKey(value) === key));
+  };
+  const engine = request.engine ?? "auto";
+  const condition = allOf([criteria, window]);
+  return {
+    catalogue,
+    today,
+    criterion,
+    criteria,
+    leaves: leavesOf(criteria),
+    activeWithinDays,
+    window,
+    condition,
+    engine,
+    disclosure,
+    spellingOf,
+  };
+}
+
+export function refuseIds(disclosure: Disclosure, filterId: string, path?: string): void {
+  if (!disclosure.isRestricted || filterId !== "participant-id") return;
+  throw new EligoError("forbidden", "A researcher key may use participant-id only inside a stored study.", { path });
+}
+
+/** Whether the audience is empty only because of the activity window. */
+export async function isEmptiedByWindow(view: View, audience: Audience, total: number): Promise<boolean> {
+  return total === 0 && audience.activeWithinDays !== null && (await view.count(audience.criteria)) > 0;
+}
+
+export interface Remarks {
+  readonly activeWithinDays: number | null;
+  readonly warnings: string[];
+}
+
+/** What every reply about an audience carries. */
+export async function remarksOn(context: QueryContext, audience: Audience, emptiedByWindow: boolean): Promise<Remarks> {
+  const warnings = await valueWarnings(context, audience);
+  if (emptiedByWindow) warnings.push(windowWarning(audience.activeWithinDays));
+  return { activeWithinDays: audience.activeWithinDays, warnings };
+}

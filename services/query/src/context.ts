@@ -1,0 +1,26 @@
+import type { AudienceContext } from "@eligo/audience-compiler";
+import type { Log } from "@eligo/database";
+import type { Stores } from "@eligo/eligibility";
+import type { Clock, Limits } from "@eligo/schema";
+import type { GivenValues } from "./audiences/given-values.ts";
+import type { Usage } from "./audiences/usage.ts";
+import type { Engines } from "./engines/engines.ts";
+import type { Reads } from "./live/reads.ts";
+import type { LiveStudies } from "./live/studies.ts";
+
+export interface QueryContext extends Stores {
+  readonly reads: Reads;
+  readonly engines: Engines;
+  readonly studies: LiveStudies;
+  readonly givenValues: GivenValues;
+  readonly usage: Usage;
+  readonly limits: Limits;
+  /** The activity window for a request that gives none. */
+  readonly activeWithinDays: number | null;
+  /** The smallest count that a researcher is shown. */
+  readonly minCount: number;
+  readonly clock: Clock;
+  readonly log: Log;
+  /** The catalogue and the day, as they are now. */
+  present(): AudienceContext;
+}

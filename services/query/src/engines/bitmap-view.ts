@@ -1,0 +1,70 @@
+import type { Condition, Plan } from "@eligo/audience-compiler";
+import { type Scale, scaleTerm } from "@eligo/schema";
+import { Evaluation } from "../bitmaps/evaluate.ts";
+import type { Held } from "../bitmaps/load.ts";
+import type { RangeIndex } from "../bitmaps/range-index.ts";
+import { Bitmap } from "../bitmaps/roaring.ts";
+import type { FunnelStep, View } from "./view.ts";
+
+export class BitmapView implements View {
+  readonly engine = "bitmap";
+  private readonly evaluation: Evaluation;
+
+  constructor(
+    private readonly held: (term: string) => Held,
+    private readonly plan: (condition: Condition) => Plan,
+  ) {
+    this.evaluation = new Evaluation(held);
+  }
+
+  async count(audience: Condition): Promise<number> {
+    return this.evaluation.count(this.plan(audience));
+  }
+
+  async countEach(audience: Condition, parts: readonly Condition[]): Promise<number[]> {
+    return this.withMembers(audience, (members) =>
+      parts.map((part) => this.evaluation.countWithin(members, this.plan(part))),
+    );
+  }
+
+  /** Follows those who have met every step so far and those who have missed just one, so memory does not grow with the steps. */
+  async funnel(base: Condition, steps: readonly Condition[]): Promise<FunnelStep[]> {
+    const plans = steps.map((step) => this.plan(step));
+    return this.withMembers(base, (everyone) => {
+      const metAll = everyone.clone();
+      const missedOne = new Bitmap();
+      const counts = plans.map((plan) => {
+        const met = this.evaluation.within(everyone, plan);
+        const missing = Bitmap.andNot(metAll, met);
+        missedOne.andInPlace(met).orInPlace(missing);
+        const step = { alone: met.size, cumulative: metAll.andInPlace(met).size };
+        for (const bitmap of [met, missing]) bitmap.clear();
+        return step;
+      });
+      const nearly = metAll.size + missedOne.size;
+      const result = counts.map((step, place) => ({
+        ...step,
+        without: nearly - this.evaluation.countWithin(missedOne, plans[place] as Plan),
+      }));
+      for (const bitmap of [metAll, missedOne]) bitmap.clear();
+      return result;
+    });
+  }
+
+  async tallyMeasures(audience: Condition, filterId: string, scale: Scale): Promise<Map<number, number>> {
+    return this.withMembers(audience, (members) =>
+      (this.held(scaleTerm(filterId, scale)) as RangeIndex).tally(members),
+    );
+  }
+
+  async members(audience: Condition): Promise<Uint32Array> {
+    return this.withMembers(audience, (members) => members.toUint32Array());
+  }
+
+  private withMembers<Result>(audience: Condition, read: (members: Bitmap) => Result): Result {
+    const members = this.evaluation.members(this.plan(audience));
+    const result = read(members);
+    members.clear();
+    return result;
+  }
+}

@@ -1,0 +1,118 @@
+import {
+  BitmapPlanner,
+  type Condition,
+  leavesOf,
+  Parameters,
+  type Plan,
+  type Source,
+  type TextLeaf,
+  textMatchSql,
+} from "@eligo/audience-compiler";
+import { readPromotions } from "@eligo/database";
+import type { Hash } from "@eligo/schema";
+import { type BitmapIndex, TooLargeToHold } from "../bitmaps/bitmap-index.ts";
+import { type Reads, run } from "../live/reads.ts";
+import { BitmapView } from "./bitmap-view.ts";
+import { SqlView } from "./sql-view.ts";
+import type { View } from "./view.ts";
+
+export const engineChoices = ["auto", "bitmap", "sql"] as const;
+
+export type EngineChoice = (typeof engineChoices)[number];
+
+/** Whatever can say that the client has left. The signal is asked for only where slow work begins. */
+export interface Departure {
+  readonly signal?: AbortSignal;
+}
+
+/** Conditions planned for the bitmap index. */
+export interface BitmapRead {
+  readonly isInMemory: boolean;
+  /** `undefined` if they turn out not to fit in memory. */
+  run<Result>(read: (view: View) => Promise<Result>): Promise<Result | undefined>;
+}
+
+/** An audience that names more sets than this is quicker as one join than as that many bitmaps. */
+const mostSources = 20_000;
+
+/** Gives a view of the panel on bitmaps where it can, and on SQL where it cannot or is told to. */
+export class Engines {
+  constructor(
+    private readonly reads: Reads,
+    /** Missing when this process holds no bitmaps. */
+    private readonly index: BitmapIndex | undefined,
+  ) {}
+
+  /** `needs` must cover every filter and value that `read` asks about, and `read` must do no other I/O. */
+  async read<Result>(
+    choice: EngineChoice,
+    needs: readonly Condition[],
+    departure: Departure,
+    read: (view: View) => Promise<Result>,
+  ): Promise<Result> {
+    const bitmaps = choice === "sql" ? undefined : await this.planBitmaps(needs, departure);
+    return (await bitmaps?.run(read)) ?? this.readSql(departure.signal, read);
+  }
+
+  readSql<Result>(signal: AbortSignal | undefined, read: (view: SqlView) => Promise<Result>): Promise<Result> {
+    return this.reads.snapshot("audience", signal, async (db) =>
+      read(new SqlView(db, await readPromotions(db, "ready"))),
+    );
+  }
+
+  async planBitmaps(needs: readonly Condition[], departure: Departure): Promise<BitmapRead | undefined> {
+    const { index } = this;
+    if (!index) return undefined;
+    const leaves = needs.flatMap((condition) => leavesOf(condition));
+    let sets = 0;
+    for (const leaf of leaves)
+      sets += leaf.kind === "responses" ? leaf.keys.size : leaf.kind === "entries" ? leaf.ids.size : 1;
+    if (sets > mostSources) return undefined;
+    const textLeaves = leaves.filter((leaf) => leaf.kind === "text");
+    const hashes =
+      textLeaves.length === 0 ? undefined : await this.resolveText(textLeaves, mostSources - sets, departure);
+    if (textLeaves.length > 0 && !hashes) return undefined;
+
+    const planner = new BitmapPlanner((leaf) => hashes?.get(leaf) ?? []);
+    const plans = new Map<Condition, Plan>(needs.map((condition) => [condition, planner.plan(condition)]));
+    const sources: Source[] = [...planner.sources.values()];
+    const plan = (condition: Condition): Plan => plans.get(condition) ?? planner.plan(condition);
+    return {
+      isInMemory: index.holds(sources),
+      run: (read) =>
+        index
+          .using(sources, (held) => read(new BitmapView(held, plan)))
+          .catch((error) => {
+            if (error instanceof TooLargeToHold) return undefined;
+            throw error;
+          }),
+    };
+  }
+
+  /** The responses in the dictionary that each leaf matches, unless there are too many in all. */
+  private resolveText(
+    leaves: readonly TextLeaf[],
+    most: number,
+    { signal }: Departure,
+  ): Promise<Map<TextLeaf, Hash[]> | undefined> {
+    return this.reads.snapshot("load", signal, async (db) => {
+      const hashes = new Map<TextLeaf, Hash[]>();
+      let room = most;
+      for (const leaf of new Set(leaves)) {
+        const parameters = new Parameters();
+        const test = `filter_id = ${parameters.bind(leaf.filterId, "text")} and ${textMatchSql(leaf, parameters)}`;
+        const found = await run<{ hash: Hash }>(db, {
+          sql: `select hash from response_dictionary where ${test} limit ${room + 1}`,
+          parameters: parameters.values,
+        });
+        room -= found.length;
+        if (room < 0) return undefined;
+        hashes.set(
+          leaf,
+          found.map(({ hash }) => hash),
+        );
+      }
+      return hashes;
+    });
+  }
+}

@@ -1,0 +1,78 @@
+import { AudienceSql, type Condition, countSql } from "@eligo/audience-compiler";
+import type { Db } from "@eligo/database";
+import type { Promotions, Scale } from "@eligo/schema";
+import { packedIntegers, unpackIntegers } from "../live/packed.ts";
+import { run } from "../live/reads.ts";
+import { scaleRowsSql } from "./scale-sql.ts";
+import type { FunnelStep, View } from "./view.ts";
+
+/** `db` is one snapshot, and `promotions` was read in it. */
+export class SqlView implements View {
+  readonly engine = "sql";
+
+  constructor(
+    private readonly db: Db,
+    private readonly promotions: Promotions,
+  ) {}
+
+  /** Runs a statement that is written around an audience's tests. */
+  select<Row>(write: (audience: AudienceSql) => string): Promise<Row[]> {
+    const audience = new AudienceSql(this.promotions);
+    return run(this.db, audience.statement(write(audience)));
+  }
+
+  async count(audience: Condition): Promise<number> {
+    const [row] = await run<{ count: string }>(this.db, countSql(audience, this.promotions));
+    return Number(row?.count);
+  }
+
+  async countEach(audience: Condition, parts: readonly Condition[]): Promise<number[]> {
+    if (parts.length === 0) return [];
+    const [row] = await this.select<{ counts: number[] }>(
+      (sql) =>
+        `select ${countsOf(parts.map((part) => sql.test(part)))} as counts from participant p ${sql.where(audience)}`,
+    );
+    return row?.counts ?? [];
+  }
+
+  /** One scan, grouped by the first step that a participant misses and by whether it is the only one. */
+  async funnel(base: Condition, steps: readonly Condition[]): Promise<FunnelStep[]> {
+    const groups = await this.select<{ missed: number | null; only: boolean; size: number; met: number[] }>(
+      (sql) => `
+        select array_position(met, false) as missed, cardinality(array_positions(met, false)) = 1 as only,
+          count(*)::int as size, ${countsOf(steps.map((_, place) => `met[${place + 1}]`))} as met
+        from (
+          select array[${steps.map((step) => `(${sql.test(step)}) is true`).join()}]::boolean[] as met
+          from participant p ${sql.where(base)} offset 0
+        ) as tested group by 1, 2`,
+    );
+    const sum = (size: (group: (typeof groups)[number]) => number): number =>
+      groups.reduce((total, group) => total + size(group), 0);
+    return steps.map((_, place) => ({
+      alone: sum(({ met }) => met[place] ?? 0),
+      cumulative: sum(({ missed, size }) => (missed === null || missed > place + 1 ? size : 0)),
+      without: sum(({ missed, only, size }) => (missed === null || (only && missed === place + 1) ? size : 0)),
+    }));
+  }
+
+  async tallyMeasures(audience: Condition, filterId: string, scale: Scale): Promise<Map<number, number>> {
+    const counted = await this.select<{ value: number; count: number }>(
+      (sql) => `
+        select value, count(*)::int from (${scaleRowsSql(filterId, scale, sql.parameters)}) as measure
+        join participant p on p.number = measure.participant ${sql.where(audience)} group by value`,
+    );
+    return new Map(counted.map(({ value, count }) => [value, count]));
+  }
+
+  async members(audience: Condition): Promise<Uint32Array> {
+    const [row] = await this.select<{ members: string | null }>(
+      (sql) => `select ${packedIntegers("p.number")} as members from participant p ${sql.where(audience)}`,
+    );
+    return unpackIntegers(row?.members ?? null).sort();
+  }
+}
+
+/** One array, because a statement may have only 1,664 columns. */
+function countsOf(tests: readonly string[]): string {
+  return `array[${tests.map((test) => `count(*) filter (where ${test})`).join()}]::int[]`;
+}

@@ -1,0 +1,26 @@
+import type { Condition } from "@eligo/audience-compiler";
+import type { Scale } from "@eligo/schema";
+
+export type EngineName = "bitmap" | "sql";
+
+export interface FunnelStep {
+  /** How many meet this step. */
+  readonly alone: number;
+  /** How many meet it and all before it. */
+  readonly cumulative: number;
+  /** How many meet all the others. */
+  readonly without: number;
+}
+
+/** The panel at one moment, as one engine sees it. Every answer leaves out the banned and the deleted. */
+export interface View {
+  readonly engine: EngineName;
+  count(audience: Condition): Promise<number>;
+  /** For each part, how many of the audience meet it. */
+  countEach(audience: Condition, parts: readonly Condition[]): Promise<number[]>;
+  funnel(base: Condition, steps: readonly Condition[]): Promise<FunnelStep[]>;
+  /** How many of the audience have each stored number or day. */
+  tallyMeasures(audience: Condition, filterId: string, scale: Scale): Promise<Map<number, number>>;
+  /** Participant numbers, ascending. */
+  members(audience: Condition): Promise<Uint32Array>;
+}

@@ -1,0 +1,82 @@
+import type { Filter } from "@eligo/schema";
+import { distance } from "fastest-levenshtein";
+
+/** Each word of a filter, with the weight of the best place that it stands in. */
+const wordsByFilter = new WeakMap<Filter, Map<string, number>>();
+
+/** The filters that match every word of the query, or else any word, best first. Accents and typos are forgiven. */
+export function rankFilters(filters: readonly Filter[], query: string): Filter[] {
+  const asked = wordsOf(query).slice(0, 12);
+  const scored = filters.map((filter) => {
+    const scores = asked.map((word) => bestScore(word, weightedWords(filter)));
+    const name = wordsOf(titleOf(filter));
+    // Of two titles that match, the one with less besides is the better.
+    const closeness = filter.filterId === query.trim() ? 10 : 1 / (1 + name.length);
+    return { filter, matched: scores.filter(Boolean).length, score: scores.reduce((a, b) => a + b, closeness) };
+  });
+  const needed = scored.some(({ matched }) => matched === asked.length) ? asked.length : 1;
+  return scored
+    .filter(({ matched }) => matched >= Math.max(needed, 1))
+    .sort((a, b) => b.score - a.score)
+    .map(({ filter }) => filter);
+}
+
+export function titleOf({ filterId, declared, inferred }: Filter): string {
+  return declared.title ?? inferred.title ?? filterId;
+}
+
+function bestScore(asked: string, words: ReadonlyMap<string, number>): number {
+  let best = 0;
+  for (const [word, weight] of words) if (weight > best) best = Math.max(best, weight * likeness(asked, word));
+  return best;
+}
+
+function likeness(asked: string, word: string): number {
+  if (word === asked) return 1;
+  if (word.startsWith(asked)) return 0.8;
+  // Scripts without spaces have their words inside longer runs.
+  if ((asked.length >= 4 || /\P{ASCII}/u.test(asked)) && word.includes(asked)) return 0.4;
+  if (asked.length < 4) return 0;
+  const allowed = asked.length >= 7 ? 2 : 1;
+  if (word.length < asked.length - allowed) return 0;
+  const start = word.slice(0, asked.length);
+  if (distance(asked, word) <= allowed || isSwapOf(asked, word)) return 0.6;
+  return asked.length > 4 && (distance(asked, start) <= allowed || isSwapOf(asked, start)) ? 0.3 : 0;
+}
+
+/** Two neighbours in the wrong order are one slip, though they are two edits. */
+function isSwapOf(asked: string, word: string): boolean {
+  let place = 0;
+  while (place < asked.length && asked[place] === word[place]) place++;
+  return (
+    asked[place] === word[place + 1] &&
+    asked[place + 1] === word[place] &&
+    asked.slice(place + 2) === word.slice(place + 2)
+  );
+}
+
+function weightedWords(filter: Filter): Map<string, number> {
+  let words = wordsByFilter.get(filter);
+  if (!words) {
+    const { description = "", choices = [] } = filter.declared;
+    const places = [
+      [description, 1],
+      [choices.join(" "), 1.5],
+      [filter.filterId, 3],
+      [titleOf(filter), 3],
+    ] as const;
+    words = new Map(places.flatMap(([text, weight]) => wordsOf(text).map((word) => [word, weight] as const)));
+    wordsByFilter.set(filter, words);
+  }
+  return words;
+}
+
+function wordsOf(text: string): string[] {
+  return (
+    text
+      .normalize("NFKD")
+      .replace(/\p{M}/gu, "")
+      .toLowerCase()
+      .match(/[\p{L}\p{N}\p{So}]{1,64}/gu) ?? []
+  );
+}

@@ -1,0 +1,51 @@
+import { nearestFiltersHint } from "@eligo/audience-compiler";
+import { decodeCursor, encodeCursor, pageFields, type Route, route } from "@eligo/http";
+import { notFound } from "@eligo/schema";
+import { z } from "zod";
+import type { QueryContext } from "../context.ts";
+import { currentFilters, describeFilter, valuesOfFilter } from "./describe.ts";
+import { rankFilters } from "./rank.ts";
+
+export function filterRoutes(context: QueryContext): Route[] {
+  return [
+    route({
+      method: "GET",
+      url: "/v1/filters",
+      summary: "The catalogue in order of id, or the best matches for a search",
+      answers: "`{filters: [{filterId, title, dataType, declared, builtIn, …}], next}`",
+      access: ["researcher"],
+      query: z.strictObject({ ...pageFields, q: z.string().max(1000).optional() }),
+      handle({ query: { q = "", limit = 1000, cursor } }) {
+        const all = currentFilters(context.present().catalogue);
+        const isRanked = q.trim() !== "";
+        const ordered = isRanked ? rankFilters(all, q) : all;
+        const after = decodeCursor(cursor, z.string());
+        const rest = isRanked
+          ? ordered.slice(ordered.findIndex(({ filterId }) => filterId === after) + 1)
+          : ordered.filter(({ filterId }) => filterId > (after ?? ""));
+        return {
+          filters: rest.slice(0, limit).map(describeFilter),
+          next: rest.length > limit ? encodeCursor(rest[limit - 1]?.filterId) : null,
+        };
+      },
+    }),
+    route({
+      method: "GET",
+      url: "/v1/filters/:id",
+      summary: "One filter, with its values and their counts",
+      answers: "The filter with `values: [{value, count}]`, `total` and `unanswered`",
+      access: ["researcher"],
+      query: z.strictObject({ limit: pageFields.limit }),
+      async handle(request) {
+        const { catalogue } = context.present();
+        const filter = catalogue.get(request.params.id);
+        if (!filter || filter.removed)
+          throw notFound("filter", request.params.id, nearestFiltersHint(catalogue, request.params.id));
+        return {
+          ...describeFilter(filter),
+          ...(await valuesOfFilter(context, filter, request.query.limit ?? 10_000, request)),
+        };
+      },
+    }),
+  ];
+}

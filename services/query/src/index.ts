@@ -1,0 +1,2 @@
+export type { CountReply, CountRequest } from "./audiences/counter.ts";
+export * from "./service.ts";

@@ -1,0 +1,130 @@
+import {
+  type AudienceContext,
+  type Condition,
+  leavesOf,
+  normalise,
+  type StudyHistory,
+  type TextLeaf,
+} from "@eligo/audience-compiler";
+import { type Db, readNumbers, rows } from "@eligo/database";
+import { type Offer, type ParsedStudy, parseStudy, studiesNamedBy } from "@eligo/eligibility";
+import { addTo, type Changes, type PackedHistory } from "@eligo/schema";
+import { sql } from "kysely";
+import type { Follower } from "./feed.ts";
+import { StaleIds } from "./stale-ids.ts";
+
+export interface ListedOffer extends Offer {
+  readonly name: string | null;
+}
+
+export interface Offers {
+  /** The active studies, in order of id. */
+  readonly all: readonly ListedOffer[];
+  readonly textLeaves: readonly TextLeaf[];
+}
+
+interface Entry {
+  readonly excludes: readonly string[];
+  /** Only an active study's criteria are held. */
+  readonly study?: ParsedStudy;
+  held: number;
+  condition?: Condition;
+  offer?: { held: number };
+}
+
+/** Every published study, compiled and ready to be tested against a participant. */
+export class LiveStudies implements Follower {
+  private entries = new Map<string, Entry>();
+  private numbers = new Map<string, number>();
+  private ids = new Map<number, string>();
+  private readonly stale = new StaleIds();
+  private context: AudienceContext | undefined;
+  private cached: Offers | undefined;
+
+  constructor(private readonly db: Db) {}
+
+  offers(context: AudienceContext): Offers {
+    if (context.today !== this.context?.today || context.catalogue !== this.context.catalogue) {
+      for (const entry of this.entries.values()) entry.condition = undefined;
+      [this.context, this.cached] = [context, undefined];
+    }
+    this.cached ??= this.compile(context);
+    return this.cached;
+  }
+
+  excludersOf(studyId: string): string[] {
+    return [...this.entries].filter(([, { excludes }]) => excludes.includes(studyId)).map(([id]) => id);
+  }
+
+  /** A packed history, by the ids of the studies that the offers name. */
+  historyOf(packed: PackedHistory): StudyHistory {
+    let known: string[] | undefined;
+    return {
+      size: packed.size,
+      flagsOf: (studyId) => packed.get(this.numbers.get(studyId) ?? -1)?.flags ?? 0,
+      studyIds: () =>
+        (known ??= packed
+          .studies()
+          .map((number) => this.ids.get(number))
+          .filter((id) => id !== undefined)),
+    };
+  }
+
+  apply({ studies, places = [] }: Changes): void {
+    this.stale.add(studies);
+    for (const [number, held] of places) {
+      const entry = this.entries.get(this.ids.get(number) ?? "");
+      if (entry) entry.held = held;
+      if (entry?.offer) entry.offer.held = held;
+    }
+  }
+
+  reset(): void {
+    this.stale.addAll();
+  }
+
+  refresh(): Promise<void> {
+    return this.stale.refresh(async (ids) => {
+      const found = await rows(
+        this.db,
+        sql<{ id: string; excludes: string[]; held: number; definition: string | null }>`
+          select id, excludes, held, case when status = 'active' then definition end as definition
+          from published_study join study using (id) where ${ids ? sql`id = any(${ids})` : sql`true`}`,
+      );
+      const fresh = found.map(({ id, excludes, held, definition }): [string, Entry] => [
+        id,
+        { excludes, held, study: definition ? parseStudy(JSON.parse(definition)) : undefined },
+      ]);
+      const named = fresh.flatMap(([id, { study }]) => (study ? studiesNamedBy(study) : [id]));
+      const numbers = await readNumbers(this.db, "study", named);
+
+      if (!ids) [this.entries, this.numbers, this.ids] = [new Map(), new Map(), new Map()];
+      for (const [id, entry] of fresh) this.entries.set(id, entry);
+      for (const [id, number] of numbers) {
+        this.numbers.set(id, number);
+        this.ids.set(number, id);
+      }
+      this.cached = undefined;
+    });
+  }
+
+  private compile(context: AudienceContext): Offers {
+    const excluders = new Map<string, string[]>();
+    for (const [id, { excludes }] of this.entries) for (const excluded of excludes) addTo(excluders, excluded, id);
+    const all: ListedOffer[] = [];
+    for (const [id, entry] of this.entries) {
+      if (!entry.study) continue;
+      const { name, status, places, criterion } = entry.study;
+      entry.condition ??= normalise(criterion, context);
+      const conflicts = [...entry.excludes, ...(excluders.get(id) ?? [])];
+      const offer = { id, name, status, places, held: entry.held, conflicts, condition: entry.condition };
+      entry.offer = offer;
+      all.push(offer);
+    }
+    all.sort((a, b) => (a.id < b.id ? -1 : 1));
+    return {
+      all,
+      textLeaves: all.flatMap(({ condition }) => leavesOf(condition).filter((leaf) => leaf.kind === "text")),
+    };
+  }
+}

@@ -1,0 +1,26 @@
+import { type KeptRow, keptFrom, rows, withAllStudies } from "@eligo/database";
+import { isList, type Participant } from "@eligo/schema";
+import { sql } from "kysely";
+import type { Reads } from "../live/reads.ts";
+
+/** So many participants are read at once, which bounds the memory that long histories take. */
+export const peoplePerRead = 250;
+
+/** Projected participants by number or by stream. Their studies are unpacked only if `fields` shows them. */
+export function readPeople<Key extends number | string>(
+  reads: Reads,
+  by: "number" | "stream",
+  keys: readonly Key[],
+  fields: readonly string[] | undefined,
+): Promise<Participant[]> {
+  const showsStudies = fields?.some((filterId) => isList(filterId) && filterId !== "participant-groups") ?? true;
+  const columns = sql.raw(`number, version, facts, stream, state${showsStudies ? ", history" : ""}`);
+  return reads.quick(async (db) => {
+    const found = await rows(
+      db,
+      sql<KeptRow>`select ${columns} from participant_state where ${sql.ref(by)} = any(${keys})`,
+    );
+    const byKey = new Map<number | string, KeptRow>(found.map((row) => [row[by], row]));
+    return withAllStudies(db, keys.flatMap((key) => byKey.get(key) ?? []).map(keptFrom));
+  });
+}

@@ -1,0 +1,110 @@
+import { pastParticipant } from "@eligo/eligibility";
+import { readStream } from "@eligo/event-store";
+import {
+  decodeCursor,
+  encodeCursor,
+  etag,
+  momentField,
+  pageFields,
+  Reply,
+  type Route,
+  route,
+  wholeNumberField,
+} from "@eligo/http";
+import {
+  chunks,
+  dayOf,
+  distinct,
+  documentOf,
+  EligoError,
+  formatInstant,
+  idField,
+  isDeleted,
+  notFound,
+  type ParticipantDocument,
+} from "@eligo/schema";
+import { z } from "zod";
+import type { QueryContext } from "../context.ts";
+import { checkFields, fieldsField, splitFields } from "./fields.ts";
+import { peoplePerRead, readPeople } from "./read-people.ts";
+
+export function participantRoutes(context: QueryContext): Route[] {
+  const { reads, events } = context;
+  return [
+    route({
+      method: "GET",
+      url: "/v1/participants/:id",
+      summary: "A participant as a document, now or as they were",
+      answers: "`{id, version, banned, data}`, with the version as the ETag",
+      access: [],
+      query: z.strictObject({
+        at: momentField.optional(),
+        knownAt: momentField.optional(),
+        version: wholeNumberField.optional(),
+        fields: z.union([z.string(), z.array(z.string())]).optional(),
+      }),
+      async handle({ params: { id }, query: { fields: given, ...moment } }) {
+        const { catalogue, today } = context.present();
+        const fields = checkFields(catalogue, splitFields(catalogue, given));
+        const isPast = Object.keys(moment).length > 0;
+        const [person] = isPast
+          ? [await pastParticipant(context, id, moment)]
+          : await readPeople(reads, "stream", [events.participantStream(id)], fields);
+        if (!person || isDeleted(person))
+          throw notFound("participant", id, isPast ? "They had no event by then, or were deleted." : undefined);
+        if (moment.version !== undefined && moment.version > person.version && Object.keys(moment).length === 1) {
+          throw new EligoError("not_found", `There is no version ${moment.version}: the latest is ${person.version}.`);
+        }
+        return new Reply(
+          200,
+          documentOf(person, moment.at === undefined ? today : dayOf(moment.at), fields),
+          etag(person.version),
+        );
+      },
+    }),
+    route({
+      method: "POST",
+      url: "/v1/participants/lookup",
+      summary: "Many participants at once",
+      answers: "`{participants: [{id, version, banned, data}], missing: [id]}`, in the order asked",
+      access: [],
+      body: z.strictObject({ ids: z.array(idField).max(10_000), fields: fieldsField }),
+      async handle({ body }) {
+        const { catalogue, today } = context.present();
+        const fields = checkFields(catalogue, body.fields);
+        const ids = distinct(body.ids);
+        const participants: ParticipantDocument[] = [];
+        for (const some of chunks(ids.map(events.participantStream), peoplePerRead)) {
+          for (const person of await readPeople(reads, "stream", some, fields))
+            if (!isDeleted(person)) participants.push(documentOf(person, today, fields));
+        }
+        const found = new Set(participants.map(({ id }) => id));
+        return { participants, missing: ids.filter((id) => !found.has(id)) };
+      },
+    }),
+    route({
+      method: "GET",
+      url: "/v1/participants/:id/history",
+      summary: "A participant's events, in the order stored",
+      answers: "`{events: [{version, type, occurredAt, recordedAt, …}], next}`",
+      access: [],
+      query: z.strictObject(pageFields),
+      async handle({ params: { id }, query: { limit = 100, cursor } }) {
+        const stream = events.participantStream(id);
+        const head = (await events.store.heads([stream])).get(stream);
+        if (!head || head.erased) throw notFound("participant", id);
+        const page = await readStream(events.store, stream, decodeCursor(cursor, z.int32().min(0)), limit);
+        const last = page.at(-1)?.version ?? head.version;
+        return {
+          events: page.map(({ body, occurredAt, recordedAt, ...numbered }) => ({
+            ...numbered,
+            ...body,
+            occurredAt: formatInstant(occurredAt),
+            recordedAt: formatInstant(recordedAt),
+          })),
+          next: last < head.version ? encodeCursor(last) : null,
+        };
+      },
+    }),
+  ];
+}

@@ -1,0 +1,31 @@
+import { type Route, route } from "@eligo/http";
+import type { QueryContext } from "../context.ts";
+import { exportAudience, exportRequest } from "./export.ts";
+import { search, searchRequest } from "./search.ts";
+
+export function searchRoutes(context: QueryContext): Route[] {
+  return [
+    route({
+      method: "POST",
+      url: "/v1/search",
+      summary: "A page of an audience's participants",
+      answers: "`{total, participants: [{id, data}], next, engine, activeWithinDays, warnings}`",
+      access: [],
+      body: searchRequest,
+      async handle(request) {
+        const reply = await search(context, request.body, request);
+        request.engine = reply.engine;
+        return reply;
+      },
+    }),
+    route({
+      method: "POST",
+      url: "/v1/export",
+      summary: "Every participant of an audience, as CSV or one JSON object to a line",
+      answers: "A stream. The `Eligo-Total` header gives the number of matches",
+      access: [],
+      body: exportRequest,
+      handle: (request) => exportAudience(context, request.body, request),
+    }),
+  ];
+}

@@ -1,0 +1,148 @@
+import { requireFilter } from "@eligo/audience-compiler";
+import { decodeCursor, encodeCursor, pageSize } from "@eligo/http";
+import {
+  chunks,
+  type Day,
+  dataOf,
+  EligoError,
+  firstPlace,
+  idField,
+  isBanned,
+  isDeleted,
+  type ParticipantData,
+} from "@eligo/schema";
+import { z } from "zod";
+import {
+  type Asker,
+  type Audience,
+  audienceFields,
+  isEmptiedByWindow,
+  readAudience,
+  remarksOn,
+} from "../audiences/audience.ts";
+import type { QueryContext } from "../context.ts";
+import type { EngineName, View } from "../engines/view.ts";
+import { checkFields, fieldsField } from "../participants/fields.ts";
+import { peoplePerRead, readPeople } from "../participants/read-people.ts";
+import { sampleOf } from "./sample.ts";
+import { sortedPage, sortPosition } from "./sorted-page.ts";
+
+export const searchRequest = z.strictObject({
+  ...audienceFields,
+  limit: pageSize.default(100),
+  cursor: z.string().nullish(),
+  offset: z.int32().min(0).optional(),
+  sort: z.strictObject({ by: idField, direction: z.enum(["asc", "desc"]).default("asc") }).optional(),
+  fields: fieldsField,
+  sample: z.strictObject({ size: z.int32().min(1), seed: z.union([z.number(), z.string()]).default(0) }).optional(),
+});
+
+type SearchRequest = z.output<typeof searchRequest>;
+
+export interface Match {
+  readonly id: string;
+  readonly data: ParticipantData;
+}
+
+interface Page {
+  readonly total: number;
+  readonly engine: EngineName;
+  readonly emptied: boolean;
+  /** One more than the limit, if there are more. */
+  readonly rows: readonly { readonly number: number; readonly cursor: unknown }[];
+}
+
+/** A cursor holds the last match's place in the order, so changes to other participants cause no repeats or gaps. */
+export async function search(
+  context: QueryContext,
+  request: SearchRequest,
+  asker: Asker,
+): Promise<{ engine: EngineName }> {
+  if (request.cursor && request.offset !== undefined) {
+    throw new EligoError("invalid_request", "Give a cursor or an offset, not both.", { path: "/offset" });
+  }
+  const audience = readAudience(context, request, asker);
+  const fields = checkFields(audience.catalogue, request.fields);
+  const { total, engine, emptied, rows } = await (request.sort ? sorted : inOrderOfArrival)(
+    context,
+    audience,
+    request,
+    asker,
+  );
+  const shown = rows.slice(0, request.limit);
+  const participants: Match[] = [];
+  for (const some of chunks(
+    shown.map(({ number }) => number),
+    peoplePerRead,
+  )) {
+    participants.push(...(await readMatches(context, some, fields, audience.today)));
+  }
+  const next = shown.length > 0 && rows.length > shown.length ? encodeCursor(shown.at(-1)?.cursor) : null;
+  const reply = { total, participants, next, engine };
+  return { ...reply, ...(await remarksOn(context, audience, emptied)) };
+}
+
+/** Whoever was banned, deleted or erased since they matched is left out. */
+export async function readMatches(
+  { reads }: QueryContext,
+  numbers: readonly number[],
+  fields: readonly string[] | undefined,
+  today: Day,
+): Promise<Match[]> {
+  const people = await readPeople(reads, "number", numbers, fields);
+  return people
+    .filter((person) => !isBanned(person) && !isDeleted(person))
+    .map((person) => ({ id: person.id, data: dataOf(person, today, fields) }));
+}
+
+async function membersOf(
+  view: View,
+  { condition }: Audience,
+  { sample }: SearchRequest,
+): Promise<{ total: number; members: Uint32Array }> {
+  const all = await view.members(condition);
+  return { total: all.length, members: sample ? sampleOf(all, sample.size, sample.seed) : all };
+}
+
+function inOrderOfArrival(
+  context: QueryContext,
+  audience: Audience,
+  request: SearchRequest,
+  asker: Asker,
+): Promise<Page> {
+  const after = decodeCursor(request.cursor ?? undefined, z.int32()) ?? 0;
+  return context.engines.read(audience.engine, [audience.condition], asker, async (view) => {
+    const { total, members } = await membersOf(view, audience, request);
+    const start = request.offset ?? firstPlace(members.length, (place) => (members[place] as number) > after);
+    const rows = Array.from(members.subarray(start, start + request.limit + 1), (number) => ({
+      number,
+      cursor: number,
+    }));
+    return { total, rows, engine: view.engine, emptied: await isEmptiedByWindow(view, audience, total) };
+  });
+}
+
+/** Always on SQL, since bitmaps hold no text to sort by. */
+function sorted(context: QueryContext, audience: Audience, request: SearchRequest, asker: Asker): Promise<Page> {
+  const { by, direction } = request.sort as NonNullable<SearchRequest["sort"]>;
+  const filter = requireFilter(audience.catalogue, by, "/sort/by");
+  const after = decodeCursor(
+    request.cursor ?? undefined,
+    z.tuple([z.literal(by), z.literal(direction), sortPosition]),
+  )?.[2];
+  return context.engines.readSql(asker.signal, async (view) => {
+    const { total, members } = await membersOf(view, audience, request);
+    const positions = await sortedPage(view, {
+      audience: audience.condition,
+      filter,
+      descending: direction === "desc",
+      today: audience.today,
+      among: request.sample && members,
+      after,
+      offset: request.offset ?? 0,
+      limit: request.limit + 1,
+    });
+    const rows = positions.map((position) => ({ number: position[3], cursor: [by, direction, position] }));
+    return { total, rows, engine: view.engine, emptied: await isEmptiedByWindow(view, audience, total) };
+  });
+}

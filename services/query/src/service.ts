@@ -1,0 +1,134 @@
+import { directorySource, type Source, scaleSource, visibleSource } from "@eligo/audience-compiler";
+import { type Database, type Log, repeat } from "@eligo/database";
+import type { EventLog } from "@eligo/event-store";
+import { gauge, type Metrics, counter as metricCounter, type Service } from "@eligo/http";
+import { type Clock, dayOf, type Limits, typedColumns } from "@eligo/schema";
+import { openCountCache } from "./audiences/count-cache.ts";
+import { Counter } from "./audiences/counter.ts";
+import { GivenValues } from "./audiences/given-values.ts";
+import { audienceRoutes } from "./audiences/routes.ts";
+import { Usage } from "./audiences/usage.ts";
+import { BitmapIndex } from "./bitmaps/bitmap-index.ts";
+import { loadFailure } from "./bitmaps/roaring.ts";
+import type { QueryContext } from "./context.ts";
+import { Engines } from "./engines/engines.ts";
+import { filterRoutes } from "./filters/routes.ts";
+import { LiveCatalogue } from "./live/catalogue.ts";
+import { Feed } from "./live/feed.ts";
+import { Reads } from "./live/reads.ts";
+import { LiveStudies } from "./live/studies.ts";
+import { participantRoutes } from "./participants/routes.ts";
+import { prolificRoutes } from "./prolific/routes.ts";
+import { searchRoutes } from "./search/routes.ts";
+import { eligibilityRoutes } from "./studies/participant-routes.ts";
+import { studyRoutes } from "./studies/routes.ts";
+
+export interface QueryOptions {
+  readonly database: Database;
+  readonly replica?: Database;
+  readonly events: EventLog;
+  readonly redisUrl?: string;
+  /** `sql` holds no bitmaps. */
+  readonly engine: "bitmap" | "sql";
+  readonly bitmapBytes: number;
+  readonly activeWithinDays: number | null;
+  readonly minCount: number;
+  readonly statementTimeoutMs: number;
+  readonly limits: Limits;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly metrics: Metrics;
+}
+
+export interface QueryService extends Service {
+  readonly counter: Counter;
+}
+
+/** What nearly every audience needs, so it is loaded before the service is ready. */
+const commonSources: readonly Source[] = [
+  visibleSource,
+  ...[...typedColumns].map(([filterId, { scale }]) => scaleSource(filterId, scale)),
+  directorySource,
+];
+
+/** Answers every read. It holds nothing that it cannot load again. */
+export async function openQueryService(options: QueryOptions): Promise<QueryService> {
+  const { database, events, limits, activeWithinDays, minCount, clock, log, metrics } = options;
+  const { db } = database;
+  const feed = new Feed(database);
+  const reads = new Reads(database, options.replica, feed, options.statementTimeoutMs, log);
+  const catalogue = feed.add(new LiveCatalogue(db));
+  const index = holdsBitmaps(options) ? feed.add(new BitmapIndex(reads, feed, options.bitmapBytes)) : undefined;
+  const context: QueryContext = {
+    ...{ db, events, reads, limits, activeWithinDays, minCount, clock, log },
+    engines: new Engines(reads, index),
+    studies: feed.add(new LiveStudies(db)),
+    givenValues: feed.add(new GivenValues(reads)),
+    usage: new Usage(db),
+    present: () => ({ catalogue: catalogue.filters, today: dayOf(clock()) }),
+  };
+
+  await feed.catchUp();
+  // A failure here only leaves the loading to the first request that needs it.
+  await index?.using(commonSources, () => {}).catch(() => {});
+
+  const cache = await openCountCache(options.redisUrl, clock, log);
+  const { rows } = await database.pool.query<{ name: string }>("select current_database() as name");
+  const noteLookUp = metricCounter(
+    metrics,
+    "eligo_count_cache_lookups_total",
+    "Look-ups in the count cache",
+    "result",
+    ["hit", "miss"],
+  );
+  const counter = new Counter(context, feed, cache, rows[0]?.name ?? "", noteLookUp);
+  gauge(metrics, "eligo_bitmap_memory_bytes", "Memory held by the bitmap index", () => index?.bytes ?? 0);
+  gauge(
+    metrics,
+    "eligo_bitmap_evictions",
+    "Bitmaps let go of to stay within the bound, since the start",
+    () => index?.evictions ?? 0,
+  );
+  gauge(
+    metrics,
+    "eligo_feed_position",
+    "The last entry of the change feed that this process applied",
+    () => feed.position,
+  );
+
+  const background = [
+    // Requests catch up by themselves. This only keeps an idle process from falling behind.
+    repeat("following the feed", 250, log, feed.catchUp),
+    repeat("measuring bitmaps", 2000, log, async () => index?.upkeep()),
+    repeat("saving filter usage", 2000, log, () => context.usage.save()),
+  ];
+
+  return {
+    counter,
+    routes: [
+      ...audienceRoutes(context, counter),
+      ...searchRoutes(context),
+      ...studyRoutes(context),
+      ...eligibilityRoutes(context),
+      ...participantRoutes(context),
+      ...filterRoutes(context),
+      ...prolificRoutes(context, counter),
+    ],
+    sync: feed.catchUp,
+    async close() {
+      await Promise.all(background.map((loop) => loop.stop()));
+      await context.usage.save().catch(() => {});
+      cache.close();
+      index?.reset();
+    },
+  };
+}
+
+function holdsBitmaps({ engine, log }: QueryOptions): boolean {
+  if (engine === "bitmap" && loadFailure) {
+    const message =
+      "THE ROARING ADDON DID NOT LOAD: counts stay exact but come from SQL, far more slowly. Install a C++ compiler, make and Python, then install Eligo's dependencies again.";
+    log.error({ failure: loadFailure }, message);
+  }
+  return engine === "bitmap" && !loadFailure;
+}

@@ -1,0 +1,86 @@
+import { allOf, leafCriteria, negate, normalise } from "@eligo/audience-compiler";
+import { parseStudy } from "@eligo/eligibility";
+import { type Caller, decodeCursor, encodeCursor, etag, pageFields, Reply, type Route, route } from "@eligo/http";
+import { idField, notFound, type Study, type StudyStatus, studyStatuses } from "@eligo/schema";
+import { z } from "zod";
+import { refuseIds } from "../audiences/audience.ts";
+import { Disclosure } from "../audiences/disclosure.ts";
+import type { QueryContext } from "../context.ts";
+
+interface Selection {
+  readonly id?: string;
+  readonly after?: string;
+  readonly status?: StudyStatus;
+  readonly limit: number;
+}
+
+export function studyRoutes(context: QueryContext): Route[] {
+  async function readStudies({ id, after = "", status, limit }: Selection, caller: Caller): Promise<Study[]> {
+    const found = await context.reads.quick((db) => {
+      let query = db
+        .selectFrom("published_study as published")
+        .innerJoin("study", "study.id", "published.id")
+        .select(["definition", "held"]);
+      query = id === undefined ? query.where("published.id", ">", after) : query.where("published.id", "=", id);
+      return (status ? query.where("status", "=", status) : query).orderBy("published.id").limit(limit).execute();
+    });
+    const disclosure = new Disclosure(caller, context.minCount);
+    return found.map(({ definition, held }) => ({
+      ...JSON.parse(definition),
+      ...disclosure.counts({ placesTaken: held }),
+    }));
+  }
+
+  async function readStudy(id: string, caller: Caller): Promise<Study> {
+    const [study] = await readStudies({ id, limit: 1 }, caller);
+    if (!study) throw notFound("study", id);
+    return study;
+  }
+
+  const reading = { method: "GET", access: ["researcher"] } as const;
+  return [
+    route({
+      ...reading,
+      url: "/v1/studies",
+      summary: "The published studies, in order of id",
+      answers: "`{studies: [study], next}`",
+      query: z.strictObject({ ...pageFields, status: z.enum(studyStatuses).optional() }),
+      async handle({ query: { limit = 100, cursor, status }, caller }) {
+        const studies = await readStudies({ after: decodeCursor(cursor, idField), status, limit: limit + 1 }, caller);
+        return {
+          studies: studies.slice(0, limit),
+          next: studies.length > limit ? encodeCursor(studies[limit - 1]?.id) : null,
+        };
+      },
+    }),
+    route({
+      ...reading,
+      url: "/v1/studies/:id",
+      summary: "One study",
+      answers:
+        "`{id, version, name, status, places, placesTaken, excludes, criteria, updatedAt}`, with the version as the ETag",
+      async handle({ params, caller }) {
+        const study = await readStudy(params.id, caller);
+        return new Reply(200, study, etag(study.version));
+      },
+    }),
+    route({
+      ...reading,
+      url: "/v1/studies/:id/count",
+      summary: "How many could take a study if it were active and had room",
+      answers: "`{count, engine}`",
+      async handle(request) {
+        const { id, criterion, excludes } = parseStudy(await readStudy(request.params.id, request.caller));
+        const disclosure = new Disclosure(request.caller, context.minCount);
+        for (const { filterId } of leafCriteria(criterion)) refuseIds(disclosure, filterId);
+        const ids = new Set([id, ...excludes, ...context.studies.excludersOf(id)]);
+        const hasStarted = { kind: "entries", filterId: "studies-started", ids, every: false } as const;
+        const condition = allOf([normalise(criterion, context.present()), negate(hasStarted)]);
+        return context.engines.read("auto", [condition], request, async (view) => {
+          request.engine = view.engine;
+          return { ...disclosure.counts({ count: await view.count(condition) }), engine: view.engine };
+        });
+      },
+    }),
+  ];
+}

@@ -1,4 +1,4 @@
-import { SingleBar } from "cli-progress";
+import cliProgress from "cli-progress";
 
 export interface Progress {
   update(done: number, total?: number): void;
@@ -7,8 +7,10 @@ export interface Progress {
 
 /** A bar on standard error, or a line every two seconds where that is not a terminal. It appears on the first update. */
 export function progress(label: string, expected = 1): Progress {
-  const bar = new SingleBar({
+  const bar = new cliProgress.SingleBar({
     format: `${label} {bar} {percentage}%, {eta_formatted} left`,
+    // Until something is done there is no rate, and the library gives a code in place of a time.
+    formatTime: (time, ...rest) => (Number.isFinite(time) ? cliProgress.Format.TimeFormat(time, ...rest) : "?"),
     barsize: 24,
     noTTYOutput: true,
     notTTYSchedule: 2000,

@@ -4,6 +4,7 @@ import { addBackupCommands } from "./commands/backup.ts";
 import { addCountCommand } from "./commands/count.ts";
 import { addImportCommand } from "./commands/import.ts";
 import { addKeysCommand } from "./commands/keys.ts";
+import { addLoadgenCommand } from "./commands/loadgen.ts";
 import { addMigrateCommand } from "./commands/migrate.ts";
 import { addPromoteCommand } from "./commands/promote.ts";
 import { addRebuildCommand } from "./commands/rebuild.ts";
@@ -24,6 +25,7 @@ const commands = [
   addRebuildCommand,
   addPromoteCommand,
   addBackupCommands,
+  addLoadgenCommand,
 ];
 for (const add of commands) add(program);
 

@@ -7,9 +7,9 @@ import { PeerUnavailable } from "./peers/peer.ts";
 import { readReport, writeReport } from "./report/files.ts";
 import { bytes } from "./report/format.ts";
 import { type Report, type StageName, stageNames } from "./report/results.ts";
-import { Cleanup } from "./site/cleanup.ts";
 import { type Location, prepareSite } from "./site/prepare.ts";
 import { recognisePanel } from "./site/recognise.ts";
+import type { Teardown } from "./site/teardown.ts";
 import { timed } from "./stages/bench.ts";
 import { type Programs, type Stages, siteStages, trafficStages } from "./stages/stages.ts";
 import { Endpoint } from "./traffic/endpoint.ts";
@@ -31,7 +31,6 @@ export interface LoadgenOptions extends Location, Programs {
   readonly compare: readonly string[];
   /** What the user typed, for the report. */
   readonly command: string;
-  readonly signal: AbortSignal;
   readonly onProgress: OnProgress;
 }
 
@@ -40,27 +39,15 @@ export interface Finished {
   readonly others: readonly Report[];
 }
 
-/** Loads the panel and runs the stages. Whatever it started is stopped when it ends, fails or is aborted. */
-export async function runLoadgen(options: LoadgenOptions): Promise<Finished> {
-  const cleanup = new Cleanup();
-  const aborted = new Promise<never>((_, reject) => {
-    options.signal.addEventListener("abort", () => reject(options.signal.reason), { once: true });
-  });
-  try {
-    return await Promise.race([run(options, cleanup), aborted]);
-  } finally {
-    await cleanup.run();
-  }
-}
-
-async function run(options: LoadgenOptions, cleanup: Cleanup): Promise<Finished> {
+/** Loads the panel and runs the stages. The report is written after each, so a failure loses only that stage. */
+export async function runLoadgen(options: LoadgenOptions, teardown: Teardown): Promise<Finished> {
   const { out, command } = options;
   const others = await Promise.all(options.compare.map(requiredReport));
   const earlier = options.stages && (await readReport(out));
   let current = "panel";
   const onProgress: OnProgress = (progress) =>
     options.onProgress({ ...progress, step: `${current}: ${progress.step}` });
-  const { stages, ...about } = await arrange({ ...options, onProgress }, cleanup);
+  const { stages, ...about } = await arrange({ ...options, onProgress }, teardown);
 
   const chosen = stageNames.filter((name) => options.stages?.includes(name) ?? name in stages);
   const impossible = chosen.find((name) => !(name in stages));
@@ -106,7 +93,7 @@ async function run(options: LoadgenOptions, cleanup: Cleanup): Promise<Finished>
 
 type Arranged = Pick<Report, "shape" | "hardware" | "loadSeconds"> & { stages: Partial<Stages> };
 
-async function arrange(options: LoadgenOptions, cleanup: Cleanup): Promise<Arranged> {
+async function arrange(options: LoadgenOptions, teardown: Teardown): Promise<Arranged> {
   const { size, seed, withEvents, seconds, rate, url, key, onProgress } = options;
   const shape = shapeOf(size, seed, dayOf(Date.now()) * millisecondsPerDay);
   const machine = `${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, ${bytes(totalmem())} of memory, Node ${process.versions.node}`;
@@ -120,9 +107,9 @@ async function arrange(options: LoadgenOptions, cleanup: Cleanup): Promise<Arran
     return { shape: panel.shape, hardware: `Sent to ${query.url.origin} from ${machine}`, stages };
   }
 
-  const site = await prepareSite(options, { kind: "loadgen", shape, withEvents }, cleanup, onProgress);
+  const site = await prepareSite(options, { kind: "loadgen", shape, withEvents }, teardown, onProgress);
   const { rows } = await site.database.pool.query("show server_version");
-  const stages = siteStages({ panel: site.panel, seconds, onProgress }, rate, site, options, cleanup);
+  const stages = siteStages({ panel: site.panel, seconds, onProgress }, rate, site, options, teardown);
   return {
     shape: site.panel.shape,
     hardware: `${machine}, Postgres ${rows[0].server_version}`,

@@ -1,18 +1,17 @@
 import type { Database } from "@eligo/database";
 import { type EventLog, openEventLog, postgresEventStore } from "@eligo/event-store";
 import type { Instant } from "@eligo/schema";
-import type { OnProgress } from "./load/batches.ts";
+import { indexing } from "./load/keys.ts";
 import { loadPanel } from "./load/load.ts";
 import { demoStudies } from "./panel/demo-studies.ts";
 import { generatePanel } from "./panel/panel.ts";
-
-export type { Progress } from "./load/batches.ts";
 
 export interface DemoOptions {
   readonly database: Database;
   readonly log: EventLog;
   readonly now: Instant;
-  readonly onProgress?: OnProgress;
+  /** The whole load on one scale. */
+  onProgress?(progress: { done: number; total: number }): void;
 }
 
 /** More answers and less history than a benchmark's panel, since answers are what a visitor explores. */
@@ -32,7 +31,8 @@ export async function loadDemoPanel({ database, log, now, onProgress = () => {} 
     log,
     plan: { kind: "demo", shape: { ...demoShape, now }, withEvents: true },
     generate: (shape) => ({ panel: generatePanel(shape, named), live: demoStudies }),
-    onProgress,
+    onProgress: ({ step, done, total }) =>
+      onProgress({ done: Math.round(step === indexing ? 70 + (30 * done) / total : (70 * done) / total), total: 100 }),
   });
 }
 

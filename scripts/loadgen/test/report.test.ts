@@ -22,10 +22,11 @@ test("a ratio is taken over the audiences that both engines counted", () => {
   ]);
 });
 
-test("fast mixed traffic misses its target if a request failed", () => {
-  const mixed = { offeredPerSecond: 5000, latency: { median: 1, p99: 2 } };
+test("fast mixed traffic misses its target if a request failed or was dropped", () => {
+  const mixed = { offeredPerSecond: 5000, unsent: 0, latency: { median: 1, p99: 2 } };
   expect(targetRows({ mixed: { ...mixed, failures: 0 } })[0].met).toBe(true);
   expect(targetRows({ mixed: { ...mixed, failures: 1 } })[0].met).toBe(false);
+  expect(targetRows({ mixed: { ...mixed, failures: 0, unsent: 1 } })[0].met).toBe(false);
 });
 
 test("counts that differ are named, and a count that was cut short is not compared", () => {

@@ -3,6 +3,8 @@ import pLimit from "p-limit";
 import type pg from "pg";
 import type { OnProgress } from "./batches.ts";
 
+export const indexing = "Indexing";
+
 /** An index or a constraint, as the statement that makes it. */
 export interface Key {
   readonly table: string;
@@ -35,7 +37,7 @@ export async function finishTables(pool: pg.Pool, keys: readonly Key[], onProgre
      where relid = any($1::regclass[]) order by bytes desc`,
     [keys.map(({ table }) => table)],
   );
-  const progress = { step: "Indexing", done: 0, total: tables.reduce((total, { bytes }) => total + bytes, 0) };
+  const progress = { step: indexing, done: 0, total: tables.reduce((total, { bytes }) => total + bytes, 0) };
   onProgress({ ...progress });
   await pLimit(Math.min(availableParallelism(), 4)).map(tables, async ({ name, bytes }) => {
     await pool.query(`vacuum (freeze, analyze) ${name}`);

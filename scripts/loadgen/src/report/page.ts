@@ -13,7 +13,7 @@ import {
 
 const style = `
   body { font: 15px/1.5 system-ui, sans-serif; color: #1f2328; background: #f6f8fa; max-width: 1040px; margin: 2rem auto; padding: 0 1rem }
-  svg { display: block; max-width: 100%; height: auto; margin: 1rem 0; border: 1px solid #d1d9e0; border-radius: 8px }
+  svg { display: block; width: 100%; box-sizing: border-box; height: auto; margin: 1rem 0; border: 1px solid #d1d9e0; border-radius: 8px }
   .table { overflow-x: auto; background: #fff; border: 1px solid #d1d9e0; border-radius: 8px }
   table { border-collapse: collapse; width: 100%; font-size: 14px; font-variant-numeric: tabular-nums }
   th, td { text-align: left; padding: 6px 12px }

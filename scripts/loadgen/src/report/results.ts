@@ -45,6 +45,8 @@ export interface Results {
     readonly perSecond: number;
     readonly latency: Latency;
     readonly failures: number;
+    /** Dropped because the service fell too far behind. The latencies are then a lower bound. */
+    readonly unsent: number;
     readonly mostPerSecond: number;
     readonly emptyRoutePerSecond: number;
   } & Resident;

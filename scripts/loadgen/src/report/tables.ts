@@ -56,7 +56,7 @@ export function stageTable({ runs, results }: Report): Table {
   return [["Stage", "Started", "Took", "Note", "Command"], ...rows];
 }
 
-export function reportText(report: Report, others: readonly Report[]): string {
+export function reportText(report: Report, others: readonly Report[], tableText: (table: Table) => string): string {
   const skipped = stageNames.flatMap((name) =>
     report.runs[name]?.skipped ? [`Skipped ${name}: ${report.runs[name].skipped}.`] : [],
   );
@@ -66,16 +66,4 @@ export function reportText(report: Report, others: readonly Report[]): string {
     ...(others.length > 0 ? [tableText(growthTable([report, ...others]))] : []),
     [...skipped, describeAgreement(report)].join("\n"),
   ].join("\n\n");
-}
-
-function tableText(table: Table): string {
-  const widthOf = (column: number): number => Math.max(...table.map((row) => row[column]?.length ?? 0));
-  return table
-    .map((row) =>
-      row
-        .map((cell, column) => cell.padEnd(widthOf(column)))
-        .join("  ")
-        .trimEnd(),
-    )
-    .join("\n");
 }

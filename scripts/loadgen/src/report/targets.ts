@@ -166,12 +166,12 @@ function sqlRows({ timings }: Counts): Row[] {
 }
 
 function mixedRows(mixed: Results["mixed"]): Row[] {
-  const { offeredPerSecond, latency, failures, mostPerSecond, emptyRoutePerSecond } = mixed;
-  const note = `${perSecond(mixed.perSecond)} answered, median ${duration(latency.median)}, ${failures} failed`;
+  const { offeredPerSecond, latency, failures, unsent, mostPerSecond, emptyRoutePerSecond } = mixed;
+  const note = `${perSecond(mixed.perSecond)} answered, median ${duration(latency.median)}, ${whole(failures)} failed, ${whole(unsent)} unsent`;
   const paced = atMost(50, `Mixed traffic at ${perSecond(offeredPerSecond)}, p99`, latency.p99, duration, note);
   const share = `${figure((100 * mostPerSecond) / emptyRoutePerSecond)}% of an empty route's ${perSecond(emptyRoutePerSecond)}`;
   return [
-    { ...paced, met: paced.met && failures === 0 },
+    { ...paced, met: paced.met && failures + unsent === 0 },
     atLeast(5000, "Mixed traffic, most requests", mostPerSecond, perSecond, share),
   ];
 }

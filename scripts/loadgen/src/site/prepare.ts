@@ -7,8 +7,8 @@ import { liveStudies } from "../panel/audiences.ts";
 import { generatePanel, type Panel } from "../panel/panel.ts";
 import type { Shape } from "../panel/shape.ts";
 import { dropPostgresPeer } from "../peers/in-postgres.ts";
-import type { Cleanup } from "./cleanup.ts";
 import { bytesToLoad, lackOfRoom } from "./disk.ts";
+import { type Teardown, temporaryFolder } from "./teardown.ts";
 
 /** For the load alone, which a crash of the machine may then spoil. The benchmark runs on the usual settings. */
 const bulkSettings = {
@@ -23,6 +23,8 @@ const bulkSettings = {
 export interface Location {
   readonly databaseUrl?: string;
   readonly dataDir?: string;
+  /** The database to use on the embedded server. */
+  readonly databaseName: string;
 }
 
 /** A database that holds the panel. */
@@ -39,18 +41,18 @@ export interface Site {
 export async function prepareSite(
   location: Location,
   plan: LoadPlan,
-  cleanup: Cleanup,
+  teardown: Teardown,
   onProgress: OnProgress,
 ): Promise<Site> {
-  const folder = location.databaseUrl ? undefined : (location.dataDir ?? (await cleanup.temporaryFolder()));
+  const folder = location.databaseUrl ? undefined : (location.dataDir ?? (await temporaryFolder(teardown)));
   const open = async (
     settings?: Record<string, string>,
   ): Promise<Pick<Site, "url" | "database"> & { close(): Promise<void> }> => {
     const server = folder === undefined ? undefined : await openLocalPostgres(folder, settings);
-    const stop = cleanup.add(async () => server?.close());
-    const url = (await server?.database("eligo")) ?? (location.databaseUrl as string);
+    teardown.add(() => server?.close());
+    const url = (await server?.database(location.databaseName)) ?? (location.databaseUrl as string);
     const database = connect(url);
-    return { url, database, close: () => database.close().then(stop) };
+    return { url, database, close: () => database.close().then(() => server?.close()) };
   };
 
   const bulk = await open(bulkSettings);
@@ -73,5 +75,6 @@ export async function prepareSite(
   const loadSeconds = found ? undefined : (performance.now() - start) / 1000;
 
   const { url, database } = await open();
+  teardown.add(database.close);
   return { url, database, folder, panel: generatePanel((found ?? plan).shape), loadSeconds };
 }

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { freePort } from "@eligo/local-postgres";
 import { Endpoint } from "../traffic/endpoint.ts";
-import type { Cleanup } from "./cleanup.ts";
+import type { Teardown } from "./teardown.ts";
 
 const readyWithinMs = 300_000;
 
@@ -22,13 +22,24 @@ export interface Service {
   stop(): Promise<void>;
 }
 
+/** The user's settings, but for those that would take the service away from the panel or hold it back. */
+export function environmentFor(databaseUrl: string): NodeJS.ProcessEnv {
+  const stores = {
+    DATABASE_URL: databaseUrl,
+    ELIGO_EVENT_STORE: "postgres",
+    ELIGO_READ_DATABASE_URL: "",
+    REDIS_URL: "",
+  };
+  return { ...process.env, ...stores, ELIGO_ENGINE: "auto", ELIGO_RATE_LIMIT: "0", ELIGO_LOG_LEVEL: "warn" };
+}
+
 /** Runs `eligo serve` in a process of its own, on loopback, and waits until it is ready. */
 export async function startService(
   { program, role, databaseUrl, key }: ServiceOptions,
-  cleanup: Cleanup,
+  teardown: Teardown,
 ): Promise<Service> {
   const port = await freePort();
-  const env = { ...process.env, DATABASE_URL: databaseUrl, REDIS_URL: undefined };
+  const env = environmentFor(databaseUrl);
   const args = [program, "serve", "--role", role, "--host", "127.0.0.1", "--port", String(port)];
   const child = spawn(process.execPath, args, { env, stdio: ["ignore", "ignore", "pipe"] });
   let complaints = "";
@@ -36,10 +47,11 @@ export async function startService(
     complaints = (complaints + text).slice(-2000);
   });
   const closed = once(child, "close").catch(() => {});
-  const stop = cleanup.add(() => {
+  const stop = async (): Promise<void> => {
     child.kill();
-    return closed;
-  });
+    await closed;
+  };
+  teardown.add(stop);
 
   const endpoint = new Endpoint(`http://127.0.0.1:${port}`, key);
   const deadline = Date.now() + readyWithinMs;

@@ -47,6 +47,17 @@ export function counting<Engine extends "bitmap" | "sql">(
   return { ...asking(panel, criteria), engine };
 }
 
+export interface Counted {
+  readonly count: number | null;
+  readonly engine: string;
+}
+
+/** A service may fall back to another engine, whose time must not pass for that of the one asked for. */
+export function countBy(engine: "bitmap" | "sql", reply: Counted | undefined): number {
+  if (reply?.engine === engine && reply.count !== null) return reply.count;
+  throw new Error(`A count by the ${engine} engine was asked for, and the reply was ${JSON.stringify(reply)}.`);
+}
+
 export async function timed<Result>(work: () => Promise<Result>): Promise<[ms: number, result: Result]> {
   const start = performance.now();
   const result = await work();

@@ -1,19 +1,20 @@
 import { type Criteria, type Leaf, leavesOf, select } from "../panel/criteria.ts";
 import { sum, times } from "../panel/random.ts";
 import type { Results, Timing } from "../report/results.ts";
-import { type Bench, comparedAudiences, counting, timed, timingOf } from "./bench.ts";
+import { type Bench, type Counted, comparedAudiences, countBy, counting, timed, timingOf } from "./bench.ts";
 import { warmUp } from "./warm-up.ts";
 
 export type Counter = (request: {
   criteria: Criteria;
   activeWithinDays: number | null;
   engine: "bitmap" | "sql";
-}) => Promise<number>;
+}) => Promise<Counted>;
 
-/** The engine in this process: from audience JSON to a count, with the check of the change feed and without HTTP. */
+/** The engine in this process: from audience JSON to a count, without HTTP. */
 export async function timeBitmaps(bench: Bench, count: Counter): Promise<Results["bitmap"]> {
   const audiences = comparedAudiences(bench);
-  const counted = (criteria: Criteria): Promise<number> => count(counting(bench.panel, criteria, "bitmap"));
+  const counted = async (criteria: Criteria): Promise<number> =>
+    countBy("bitmap", await count(counting(bench.panel, criteria, "bitmap")));
   await warmUp(
     bench,
     audiences.map(({ criteria }) => criteria),
@@ -45,7 +46,8 @@ function bitmapSizes({ panel }: Bench, count: Counter): (criteria: Criteria) => 
     const sizes = [dense];
     for (const set of leavesOf(criteria).flatMap(setsOf)) {
       const key = JSON.stringify(set);
-      const found = members.get(key) ?? (await count({ criteria: set, activeWithinDays: null, engine: "bitmap" }));
+      const found =
+        members.get(key) ?? countBy("bitmap", await count({ criteria: set, activeWithinDays: null, engine: "bitmap" }));
       members.set(key, found);
       sizes.push(Math.min(dense, 2 * found));
     }
@@ -55,7 +57,7 @@ function bitmapSizes({ panel }: Bench, count: Counter): (criteria: Criteria) => 
 
 /** One core's best pass over more memory than a cache holds. Looking for a missing byte is the C library's `memchr`. */
 function memorySpeed(): number {
-  const memory = Buffer.alloc(512 * 2 ** 20, 1);
+  const memory = Buffer.alloc(256 * 2 ** 20, 1);
   const passes = times(3, () => {
     const start = performance.now();
     memory.indexOf(0);

@@ -4,7 +4,7 @@ import type { Results, Timing } from "../report/results.ts";
 import { latencyOf } from "../report/statistics.ts";
 import type { Service } from "../site/service.ts";
 import { sendAll } from "../traffic/send.ts";
-import { type Bench, comparedAudiences, counting, timed, timingOf } from "./bench.ts";
+import { type Bench, type Counted, comparedAudiences, countBy, counting, timed, timingOf } from "./bench.ts";
 import { listRequest } from "./reads.ts";
 
 /** Every count is the first of a new query process. Lists are asked for meanwhile, to show whether it stalls them. */
@@ -23,14 +23,12 @@ export async function timeColdCounts(bench: Bench, startQuery: () => Promise<Ser
       await sendAll(endpoint, { connections: 1, requestAt: (place) => (place < 5 ? list() : undefined) });
       let running = true;
       const [[ms, reply], lists] = await Promise.all([
-        timed(() =>
-          endpoint.call<{ count: number }>("/v1/count", counting(panel, audience.criteria, "bitmap")),
-        ).finally(() => {
+        timed(() => endpoint.call<Counted>("/v1/count", counting(panel, audience.criteria, "bitmap"))).finally(() => {
           running = false;
         }),
         sendAll(endpoint, { rate: 100, connections: 16, requestAt: () => (running ? list() : undefined) }),
       ]);
-      timings.push(timingOf(audience, ms, reply?.count));
+      timings.push(timingOf(audience, ms, countBy("bitmap", reply)));
       readySeconds.push(readyMs / 1000);
       meanwhile.push(...lists.latencies);
     } finally {

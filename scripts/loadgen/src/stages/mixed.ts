@@ -79,7 +79,8 @@ export async function timeMixedTraffic(
     offeredPerSecond: rate,
     perSecond: perSecond(paced),
     latency: latencyOf(paced.latencies),
-    failures: paced.failures + count - paced.latencies.length,
+    failures: paced.failures,
+    unsent: count - paced.latencies.length,
     mostPerSecond: perSecond(fastest),
     emptyRoutePerSecond: perSecond(empty),
   };

@@ -6,7 +6,7 @@ import type { Results } from "../report/results.ts";
 import { latencyOf } from "../report/statistics.ts";
 import type { Endpoint } from "../traffic/endpoint.ts";
 import { sendAll } from "../traffic/send.ts";
-import { asking, type Bench, comparedAudiences, counting, timingOf } from "./bench.ts";
+import { asking, type Bench, type Counted, comparedAudiences, countBy, counting, timingOf } from "./bench.ts";
 import { warmUp } from "./warm-up.ts";
 
 // The latency of each kind of read, at a rate low enough that requests seldom wait for each other.
@@ -48,9 +48,11 @@ export async function timeHttpCounts(bench: Bench, endpoint: Endpoint): Promise<
   const requests = audiences.map(({ criteria }) =>
     endpoint.request("/v1/count", counting(bench.panel, criteria, "bitmap")),
   );
-  const { ms, replies } = await paced<{ count: number }>(endpoint, 60, requests);
+  const { ms, replies } = await paced<Counted>(endpoint, 60, requests);
   return {
-    timings: audiences.map((audience, place) => timingOf(audience, ms[place] as number, replies[place]?.count)),
+    timings: audiences.map((audience, place) =>
+      timingOf(audience, ms[place] as number, countBy("bitmap", replies[place])),
+    ),
   };
 }
 

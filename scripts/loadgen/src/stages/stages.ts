@@ -4,12 +4,12 @@ import { jsonbLayout } from "../peers/jsonb.ts";
 import { PeerUnavailable } from "../peers/peer.ts";
 import { textbookLayout } from "../peers/textbook.ts";
 import type { PeerResult, Results, StageName } from "../report/results.ts";
-import type { Cleanup } from "../site/cleanup.ts";
 import { lackOfRoom } from "../site/disk.ts";
 import type { Site } from "../site/prepare.ts";
-import { type Role, type Service, startService } from "../site/service.ts";
+import { environmentFor, type Role, type Service, startService } from "../site/service.ts";
+import { type Teardown, temporaryFolder } from "../site/teardown.ts";
 import type { Endpoint } from "../traffic/endpoint.ts";
-import { type Bench, counting } from "./bench.ts";
+import { type Bench, countBy, counting } from "./bench.ts";
 import { type Counter, timeBitmaps } from "./bitmap.ts";
 import { timeColdCounts } from "./cold.ts";
 import { timeIngest } from "./ingest.ts";
@@ -27,7 +27,7 @@ export interface Programs {
   /** An admin key, where the database has keys. */
   readonly key?: string;
   /** Opens the query service in this process. */
-  openCounter(databaseUrl: string): Promise<{ count: Counter; close(): Promise<void> }>;
+  openCounter(environment: NodeJS.ProcessEnv): Promise<{ count: Counter; close(): Promise<void> }>;
 }
 
 /** The stages that need only HTTP. */
@@ -59,10 +59,10 @@ export function siteStages(
   rate: number,
   site: Site,
   { program, key, openCounter }: Programs,
-  cleanup: Cleanup,
+  teardown: Teardown,
 ): Stages {
   const { panel, onProgress } = bench;
-  const start = (role: Role): Promise<Service> => startService({ program, role, databaseUrl: site.url, key }, cleanup);
+  const start = (role: Role): Promise<Service> => startService({ program, role, databaseUrl: site.url, key }, teardown);
   const running = new Map<Role, Service>();
   const reach = async (role: Role): Promise<Endpoint> => {
     const service = running.get(role) ?? (await start(role));
@@ -70,7 +70,7 @@ export function siteStages(
     return service.endpoint;
   };
   const inProcess = async <Result>(measure: (count: Counter) => Promise<Result>): Promise<Result> => {
-    const counter = await openCounter(site.url);
+    const counter = await openCounter(environmentFor(site.url));
     return measure(counter.count).finally(counter.close);
   };
   const inPostgres = async (layout: PostgresLayout): Promise<PeerResult> => {
@@ -83,11 +83,13 @@ export function siteStages(
     bitmap: () => inProcess((count) => timeBitmaps(bench, count)),
     sql: () =>
       inProcess(async (count) => ({
-        timings: await timeBoxed(bench, (criteria) => count(counting(panel, criteria, "sql"))),
+        timings: await timeBoxed(bench, async (criteria) =>
+          countBy("sql", await count(counting(panel, criteria, "sql"))),
+        ),
       })),
     cold: () => timeColdCounts(bench, () => start("query")),
     async duckdb() {
-      const folder = await cleanup.temporaryFolder();
+      const folder = await temporaryFolder(teardown);
       await requireRoom(folder, duckDbFileBytes(panel));
       return timePeer(bench, () => loadDuckDb(panel, folder, onProgress));
     },

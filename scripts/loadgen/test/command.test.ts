@@ -1,0 +1,71 @@
+import { readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { createDatabase, runEligo, serveEligo, temporaryFolder } from "@eligo/test-support";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { stageNames } from "../src/choices.ts";
+import { participantId } from "../src/panel/people.ts";
+
+const folder = temporaryFolder();
+const reportIn = (out) => JSON.parse(readFileSync(join(folder, out, "report.json"), "utf8"));
+let environment;
+let first;
+
+function loadgen(out, ...args) {
+  return runEligo(["loadgen", "--seconds", "0.2", "--rate", "500", "--out", join(folder, out), ...args], environment);
+}
+
+beforeAll(async () => {
+  environment = { DATABASE_URL: await createDatabase({ empty: true }) };
+  first = await loadgen("all", "--preset", "smoke");
+}, 300_000);
+
+afterAll(() => rmSync(folder, { recursive: true }));
+
+test("the smoke preset runs every stage, and every engine gives the same counts", () => {
+  expect(first.code, first.stderr).toBe(0);
+  expect(first.stdout).toContain("Counts are equal on all 70 audiences");
+  const { results, targets } = reportIn("all");
+  expect(Object.keys(results)).toEqual(stageNames);
+  expect(results.size.facts).toBeGreaterThan(300_000);
+  expect(results.bitmap.timings.filter(({ count }) => count > 0).length).toBeGreaterThan(40);
+  expect(results.mixed.failures).toBe(0);
+  expect(targets.filter(({ measured }) => !/^\d/.test(measured))).toEqual([]);
+  expect(readFileSync(join(folder, "all", "chart.svg"), "utf8")).toContain("DuckDB");
+});
+
+test("after the traffic, a repeated stage joins the report and still agrees with the peers", async () => {
+  const before = reportIn("all");
+  const { code, stdout, stderr } = await loadgen("all", "--stages", "sql");
+  expect(code, stderr).toBe(0);
+  expect(stdout).toContain("Counts are equal");
+  const after = reportIn("all");
+  expect(after.runs.sql.at > before.runs.sql.at).toBe(true);
+  expect(after.results.duckdb).toEqual(before.results.duckdb);
+});
+
+test("a loaded panel is served, driven by --url, takes events, and rebuilds to the same tables", async () => {
+  const service = await serveEligo([], environment);
+  onTestFinished(() => service.stop());
+  expect((await loadgen("remote", "--url", service.url, "--stages", "list")).code).toBe(0);
+  expect(reportIn("remote").shape).toEqual(reportIn("all").shape);
+  const refused = await loadgen("other", "--url", service.url, "--seed", "2");
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("does not hold the generated panel") });
+
+  // New numbers must follow the loaded ones.
+  await service.ingest([
+    { type: "StudyApproved", participantId: "newcomer", studyId: "new-study" },
+    { type: "ParticipantGroupJoined", participantId: participantId(2), groupId: "new-group" },
+  ]);
+  expect(await service.count({ type: "SELECT", filterId: "studies-started", selectedValues: ["new-study"] })).toBe(1);
+  expect((await runEligo(["rebuild", "--check"], environment)).stdout).toBe(
+    "Checked 3001 participants: no differences.\n",
+  );
+});
+
+test.each([
+  [["--stages", "bitmaps"], "The stages are size, bitmap"],
+  [["--participants", "5000", "--facts", "10"], "from 10 to 2,000 facts a participant"],
+  [["--preset", "small"], "This database holds a panel of 3000 participants"],
+])("%j is refused with its cause", async (args, message) => {
+  expect(await loadgen("refused", ...args)).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
+});

@@ -1,14 +1,14 @@
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { createDatabase, runEligo, serveEligo, temporaryFolder } from "@eligo/test-support";
+import { createDatabase, type Finished, runEligo, serveEligo, temporaryFolder } from "@eligo/test-support";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { stageNames } from "../src/choices.ts";
 import { participantId } from "../src/panel/people.ts";
 
 const folder = temporaryFolder();
 const reportIn = (out) => JSON.parse(readFileSync(join(folder, out, "report.json"), "utf8"));
-let environment;
-let first;
+let environment: Record<string, string>;
+let first: Finished;
 
 function loadgen(out, ...args) {
   return runEligo(["loadgen", "--seconds", "0.2", "--rate", "500", "--out", join(folder, out), ...args], environment);

@@ -1,5 +1,5 @@
 import { chunks, distinct, groupBy } from "@eligo/schema";
-import { AudienceSource } from "../panel/audiences.ts";
+import { AudienceSource, roundLength } from "../panel/audiences.ts";
 import { type Criteria, type Leaf, leavesOf, range, select } from "../panel/criteria.ts";
 import type { Bench } from "./bench.ts";
 
@@ -14,6 +14,7 @@ export async function warmUp(
 ): Promise<void> {
   const practice = new AudienceSource(panel, "practice")
     .rounds(Math.min(Math.ceil(seconds), 10))
+    .slice(0, Math.ceil(seconds * roundLength))
     .map(({ criteria }) => criteria);
   const byFilter = groupBy([...audiences, ...practice].flatMap(leavesOf), ({ filterId }) => filterId);
   const requests = [...[...byFilter].flatMap(([filterId, leaves]) => covering(filterId, leaves)), ...practice];

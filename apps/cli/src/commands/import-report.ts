@@ -5,11 +5,11 @@ import { table } from "../table.ts";
 export function describeImport(report: ImportReport): string {
   const rows = report.columns.map((column, place) => [
     `#${place + 1}`,
-    shortened(column.header, 36),
+    shortened(column.header, 18, 17),
     column.filterId ?? `(${column.role})`,
     typeOf(column),
     counted(column.answered),
-    shortened(column.reason ?? column.examples.join(" | "), 40),
+    shortened(column.reason ?? column.examples.join(" | "), 39, 0),
   ]);
   const plan = table([["", "Column", "Filter", "Type", "Answers", "Examples"], ...rows]);
   return [table([[describeFile(report.file)]]), plan, outcomeOf(report)].join("\n\n");
@@ -57,10 +57,9 @@ function counted(count: number, noun?: string): string {
   return noun ? `${digits} ${noun}${count === 1 ? "" : "s"}` : digits;
 }
 
-/** Keeps the end too, which is where the columns of one question differ. */
-function shortened(text: string, length: number): string {
+/** A header keeps its end too, which is where the columns of one question differ. */
+function shortened(text: string, start: number, end: number): string {
   const letters = [...text];
-  return letters.length <= length
-    ? text
-    : [...letters.slice(0, length / 2), "…", ...letters.slice(1 - length / 2)].join("");
+  if (letters.length <= start + 1 + end) return text;
+  return [...letters.slice(0, start), "…", ...letters.slice(letters.length - end)].join("");
 }

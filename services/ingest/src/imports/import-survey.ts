@@ -17,8 +17,8 @@ const demoWarning =
   "This is the demo panel, so imported participants are counted together with made-up ones. " +
   "To start a panel of your own, run: npm start -- --import FILE";
 
-/** A batch ends at this many rows, or sooner if they are long: the reader hands over a bounded part at a time. */
-const [rowsPerBatch, partsPerBatch] = [2000, 32];
+/** Projecting takes memory for each response, so a batch is bounded by its responses and their text, not just rows. */
+const [batchWeight, rowWeight, charactersPerWeight] = [20_000, 20, 200];
 
 /** Resolves once every row is live. An import that stops part-way is finished by sending the file again. */
 export async function importSurvey(
@@ -86,16 +86,21 @@ function toSubmission({ eventId, activeAt, participantId, answers, lists }: Surv
 }
 
 async function* batches(parts: AsyncIterable<SurveyRow[]>): AsyncGenerator<SurveyRow[]> {
-  let [batch, count]: [SurveyRow[], number] = [[], 0];
-  for await (const part of parts) {
-    for (const row of part) {
-      if (batch.push(row) < rowsPerBatch) continue;
+  let batch: SurveyRow[] = [];
+  let weight = 0;
+  for await (const rows of parts) {
+    for (const row of rows) {
+      batch.push(row);
+      weight += weightOf(row);
+      if (weight < batchWeight) continue;
       yield batch;
-      [batch, count] = [[], 0];
+      [batch, weight] = [[], 0];
     }
-    if (batch.length === 0 || ++count < partsPerBatch) continue;
-    yield batch;
-    [batch, count] = [[], 0];
   }
   if (batch.length > 0) yield batch;
+}
+
+function weightOf({ answers, lists = {} }: SurveyRow): number {
+  const values = [...answers.map(([, responses]) => responses), ...Object.values(lists)].flat();
+  return values.reduce<number>((sum, value) => sum + 1 + String(value).length / charactersPerWeight, rowWeight);
 }

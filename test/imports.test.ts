@@ -1,0 +1,180 @@
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { connect, writeSetting } from "@eligo/database";
+import { type InProcess, runEligo, runSql, startEligo, temporaryFolder } from "@eligo/test-support";
+import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+
+const folder = temporaryFolder();
+let eligo: InProcess;
+
+beforeAll(async () => {
+  vi.stubEnv("TMPDIR", folder);
+  eligo = await startEligo({ settings: { ELIGO_MAX_IMPORT_BYTES: "1000000" } });
+});
+
+afterAll(async () => {
+  await eligo.stop();
+  vi.unstubAllEnvs();
+  rmSync(folder, { recursive: true });
+});
+
+const upload = (content: string, query = "", to = eligo) => to.ok("POST", `/v1/imports?${query}`, content);
+const select = (filterId: string, ...selectedValues: string[]) => ({ type: "SELECT", filterId, selectedValues });
+const dataOf = async (id: string) => (await eligo.ok("GET", `/v1/participants/${id}`)).data;
+const storedEvents = async () => (await runSql(eligo.databaseUrl, "select count(*) from event"))[0]?.count;
+const uploadsKept = () => readdirSync(folder).filter((name) => name.startsWith("eligo-import-"));
+const manyRows = (name: string) => Array.from({ length: 1200 }, (_, row) => `${name}${row},Hull\n`).join("");
+
+describe("POST /v1/imports", () => {
+  test("rows are live on return, with their questions in the catalogue and nothing enforced", async () => {
+    const report = await upload('id,Age,How many pets do you keep?\na1,31,2\na2,45,"1,50"\n');
+    expect(report).toMatchObject({
+      participants: 2,
+      warnings: [],
+      columns: [{ role: "id" }, { filterId: "age" }, { filterId: "how-many-pets-keep", dataType: "number" }],
+    });
+    const range = { type: "NUMBER_RANGE", filterId: "how-many-pets-keep", selectedRange: { upper: 1.5 } };
+    expect(await eligo.count(range)).toBe(1);
+    expect((await eligo.ok("GET", "/v1/filters/how-many-pets-keep")).title).toBe("How many pets do you keep?");
+    const answer = { type: "ParticipantQuestionAnswered", participantId: "a1", filterId: "how-many-pets-keep" };
+    expect(await eligo.ingest([{ ...answer, responses: ["lots"] }])).toMatchObject({ accepted: 1 });
+  });
+
+  test("a second file adds to the same people, and its blanks change nothing", async () => {
+    await upload("id,Town,Hand\nb1,Hull,Left\n");
+    await upload("Participant ID;Town;Hand;Job\nb1;York;;Vet\n");
+    expect(await dataOf("b1")).toMatchObject({ town: ["York"], hand: ["Left"], job: ["Vet"] });
+  });
+
+  test("a dry run stores nothing, and neither does the same file again", async () => {
+    const file = `Shop,Place\n${manyRows("shop ")}`;
+    const before = await storedEvents();
+    const plan = await upload(file, "dryRun=true");
+    expect(await storedEvents()).toBe(before);
+    expect(await upload(file)).toEqual({ ...plan, dryRun: false });
+    expect(await eligo.count(select("place", "Hull"))).toBe(1200);
+
+    const after = await storedEvents();
+    expect(await upload(file)).toEqual({ ...plan, dryRun: false, duplicates: 1200 });
+    expect(await storedEvents()).toBe(after);
+  });
+
+  test("the same file again adds no filter in place of one that was removed", async () => {
+    await upload("id,Mood\nc1,Fine\n");
+    await eligo.ingest([{ type: "QuestionRemoved", filterId: "mood" }]);
+    const before = await storedEvents();
+    await upload("id,Mood\nc1,Fine\n");
+    expect(await storedEvents()).toBe(before);
+  });
+
+  test.each([
+    ["an unclosed quote", 'x,"open\n', 400, "invalid_file"],
+    ["a NUL", "x,a\0\n", 400, "invalid_file"],
+    ["a long response", `x,${"a".repeat(70_000)}\n`, 400, "limit_exceeded"],
+    ["too many bytes", "x,a\n".repeat(300_000), 413, "limit_exceeded"],
+  ])("%s after many good rows stores nothing and leaves no upload behind", async (_, last, status, code) => {
+    const before = await storedEvents();
+    const reply = await eligo.send("POST", "/v1/imports", `id,Note\n${manyRows("d")}${last}`);
+    expect([reply.status, reply.body.error.code]).toEqual([status, code]);
+    expect(await storedEvents()).toBe(before);
+    expect(uploadsKept()).toEqual([]);
+  });
+
+  test.each(["dryrun=true", "dateOrder=dym", "columns={", 'columns={"id":{"rol":"id"}}', "encoding=klingon"])(
+    "the option %s is refused",
+    async (query) => {
+      expect((await eligo.send("POST", `/v1/imports?${query}`, "id,a\n1,2\n")).body.error.code).toBe("invalid_request");
+    },
+  );
+
+  test("a declaration is neither changed nor broken", async () => {
+    await eligo.ingest([{ type: "QuestionCreated", filterId: "size", title: "T-shirt", strict: true, choices: ["S"] }]);
+    await upload("id,Size\ne1,S\n");
+    await upload("id,Size\ne1,XL\n");
+    expect(await dataOf("e1")).toMatchObject({ size: ["S"], "size-2": ["XL"] });
+    expect((await eligo.ok("GET", "/v1/filters/size")).title).toBe("T-shirt");
+  });
+
+  test("answers occur at their own time, so an older row does not replace a newer one", async () => {
+    await upload("id,When,Car\nf1,2024-03-01,Red\nf1,2023-03-01,Blue\n", "activeAtColumn=When");
+    expect(await dataOf("f1")).toMatchObject({ car: ["Red"], "last-active-at": ["2024-03-01"] });
+  });
+
+  test("rows of erased participants are dropped and counted", async () => {
+    await upload("id,Tea\ng1,Green\n");
+    await eligo.ok("POST", "/v1/participants/g1/erasure");
+    expect(await upload("id,Tea\ng1,Black\ng2,Black\n")).toMatchObject({ dropped: 1 });
+    expect(await eligo.count(select("tea", "Green", "Black"))).toBe(1);
+  });
+
+  test("progress comes to a client that asks for it, and then the report", async () => {
+    const reply = await eligo.send("POST", "/v1/imports", "id,a\nh1,2\n", { accept: "application/x-ndjson" });
+    const lines = reply.body
+      .trim()
+      .split("\n")
+      .map((line: string) => JSON.parse(line));
+    expect([lines[0].progress.stage, lines.at(-1).report.participants]).toEqual(["reading", 1]);
+    expect(uploadsKept()).toEqual([]);
+  });
+
+  test("the demo panel says what it is", async () => {
+    const { db, close } = connect(eligo.databaseUrl);
+    await writeSetting(db, "panel", "demo");
+    const { warnings } = await upload("id,a\n1,2\n", "dryRun");
+    await writeSetting(db, "panel", undefined).finally(close);
+    expect(warnings).toEqual([expect.stringContaining("npm start -- --import FILE")]);
+  });
+
+  test.each(["csv", "ndjson"])("an export as %s imports again to the same answers", async (format) => {
+    const data = {
+      "Odd, id": ["NA", 5, "007"],
+      "=sum": ["=1+1"],
+      note: ['two\r\n"lines"'],
+      when: ["01/02/2024"],
+      "date-of-birth": ["1990-05-17"],
+      "studies-approved": ["pilot"],
+      "participant-groups": ["a", "b"],
+    };
+    const id = `+${format}`;
+    await eligo.ok("PUT", `/v1/participants/${encodeURIComponent(id)}`, { data });
+    const file = await eligo.ok("POST", "/v1/export", { criteria: select("participant-id", id), format });
+    const other = await startEligo();
+    try {
+      await upload(file, "", other);
+      const copy = await other.ok("GET", `/v1/participants/${encodeURIComponent(id)}`);
+      expect(copy.data).toEqual(await dataOf(encodeURIComponent(id)));
+      expect(copy.data).toMatchObject(data);
+    } finally {
+      await other.stop();
+    }
+  });
+});
+
+describe("eligo import", () => {
+  const run = (content: string, ...flags: string[]) => {
+    const path = join(folder, "my survey.csv");
+    writeFileSync(path, content);
+    return runEligo(["import", path, "--url", eligo.url, ...flags]);
+  };
+
+  test("a dry run shows the plan as a table, and the warnings apart from it", async () => {
+    const { code, stdout, stderr } = await run("id,Email,Height\nk1,a@example.org,1.8\n", "--dry-run");
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/#3 +Height +height +number +1 +1\.8\n\nDry run: nothing was stored/);
+    expect(stderr).toMatch(/Warning: Column #2 "Email" was skipped/);
+  });
+
+  test("flags become options, and --json prints the API's answer", async () => {
+    const flags = ["--id-column", "#2", "--prefix", "w2-", "--missing", "-99", "--column", "Q: one:split=/", "--json"];
+    const { stdout } = await run("Q: one,Key,Two\nCat/Dog,m1,-99\n", ...flags);
+    expect(JSON.parse(stdout)).toMatchObject({ participants: 1 });
+    expect(Object.entries(await dataOf("m1")).filter(([id]) => id.startsWith("w2-"))).toEqual([
+      ["w2-q-one", ["Cat", "Dog"]],
+    ]);
+  });
+
+  test("a refusal names the line and fails", async () => {
+    const { code, stderr } = await run('id,a\n1,"x\n');
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/line 2 .*invalid_file/)]);
+  });
+});

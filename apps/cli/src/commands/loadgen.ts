@@ -51,6 +51,10 @@ async function loadgen(flags: LoadgenFlags, teardown: Teardown): Promise<void> {
     throw new Error("--load-only needs --data-dir or DATABASE_URL, or the panel would not be kept.");
   }
   const size = sizeOf(flags);
+  const stretch = flags.seconds ?? (size.participants <= 10_000 ? 1 : 10);
+  if (flags.rate * stretch > 1_000_000) {
+    throw new Error("Requests are made ahead of time, so --rate times --seconds may be 1,000,000 at most.");
+  }
   const { agreementOf, reportText, runLoadgen } = await import("@eligo/loadgen");
   const bars = stepBars();
   const options: LoadgenOptions = {
@@ -58,7 +62,7 @@ async function loadgen(flags: LoadgenFlags, teardown: Teardown): Promise<void> {
     size,
     withEvents: !flags.readModelOnly,
     stages: flags.loadOnly ? [] : flags.stages,
-    seconds: flags.seconds ?? (size.participants <= 10_000 ? 1 : 10),
+    seconds: stretch,
     compare: flags.compare ?? [],
     databaseUrl: settings.DATABASE_URL,
     databaseName: databaseNames.own,

@@ -60,7 +60,10 @@ export async function prepareSite(
   if (folder !== undefined && found?.next !== "nothing") {
     const { rows } = await bulk.database.pool.query("select pg_database_size(current_database())::float8 as used");
     const lack = await lackOfRoom(folder, bytesToLoad(plan) - rows[0].used);
-    if (lack) throw new Error(`The panel does not fit: ${lack}. Choose a smaller one, or --read-model-only.`);
+    if (lack)
+      throw new Error(
+        `The panel does not fit: ${lack}. Choose a smaller one${plan.withEvents ? ", or --read-model-only" : ""}.`,
+      );
   }
   const start = performance.now();
   await migrate(bulk.database.db);

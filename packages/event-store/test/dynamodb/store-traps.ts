@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import { CreateTableCommand, DynamoDBClient, ScanCommand } from "@aws-sdk/client-dynamodb";
 import { isPassingFailure } from "@eligo/database";
 import { freePort } from "@eligo/local-postgres";
@@ -11,11 +12,21 @@ const cancelled = (...codes) =>
 
 const pass = (_, forward) => forward();
 
-async function itemNames({ table, connection }) {
+async function allItems({ table, connection }) {
   const { Items, LastEvaluatedKey } = await new DynamoDBClient(connection).send(new ScanCommand({ TableName: table }));
   expect(LastEvaluatedKey).toBeUndefined();
-  return Items.map(({ sk }) => sk.S.split("#")[0]);
+  return Items;
 }
+
+const kindOf = ({ sk }) => sk.S.split("#")[0];
+const itemNames = async (opened) => (await allItems(opened)).map(kindOf);
+
+/** By DynamoDB's rule: names and text count in UTF-8, and a number takes a byte for two digits, plus one. */
+const billedBytes = (item) =>
+  Object.entries(item).reduce(
+    (sum, [name, { S, N }]) => sum + name.length + (N ? Math.ceil(N.length / 2) + 1 : Buffer.byteLength(S)),
+    0,
+  );
 
 export function storeTraps(url) {
   describe("the DynamoDB table", () => {
@@ -44,12 +55,23 @@ export function storeTraps(url) {
       await expect(migrate()).rejects.toThrow(message);
     });
 
-    test("takes one request and three items for an event with an id", async () => {
+    // docs/deployment.md sizes the table from these figures.
+    test("takes one request and three small items for a usual event", async () => {
       const opened = await openScriptedTable(url());
+      const participantId = "5f3c9a1e7b2d4c6e8a0b1d3f";
+      const body = {
+        type: "ParticipantQuestionAnswered",
+        participantId,
+        filterId: "employment-status",
+        responses: ["Full-Time"],
+      };
+      const now = Date.parse("2026-03-01T09:30:15.123Z");
+      const usual = event(1, { id: randomUUID(), occurredAt: now, recordedAt: now, body });
       opened.calls.length = 0;
-      await opened.store.append([start("s", [event(1, { id: "a" })])]);
+      await opened.store.append([start(`participant/${"x".repeat(22)}`, [usual])]);
       expect(opened.calls.map(({ operation }) => operation)).toEqual(["TransactWriteItems"]);
-      expect(await itemNames(opened)).toEqual(["commit", "head", "id"]);
+      const sizes = Object.fromEntries((await allItems(opened)).map((item) => [kindOf(item), billedBytes(item)]));
+      expect(sizes).toEqual({ commit: 340, head: 67, id: 63 });
     });
   });
 

@@ -36,7 +36,7 @@ export class Services extends Construct {
     private readonly props: ServicesProps,
   ) {
     super(scope, id);
-    const { vpc, stores, certificateArn } = props;
+    const { vpc, stores, sizes, certificateArn } = props;
     this.cluster = new ecs.Cluster(this, "Cluster", { vpc });
     this.adminKey = new Secret(this, "AdminKey", {
       generateSecretString: { passwordLength: 48, excludePunctuation: true },
@@ -46,6 +46,7 @@ export class Services extends Construct {
     const query = this.addService("query", {
       ELIGO_READ_DATABASE_URL: stores.readDatabaseUrl,
       REDIS_URL: stores.cacheUrl,
+      ELIGO_BITMAP_MEMORY_MB: String(sizes.query.memoryMiB / 2),
     });
     stores.cache.allowDefaultPortFrom(query.service);
     // The table's first event is written by whoever starts first, and query may not write.
@@ -56,8 +57,8 @@ export class Services extends Construct {
       vpc,
       internetFacing: certificateArn !== undefined,
       dropInvalidHeaderFields: true,
-      // An import answers only once its rows are live.
-      idleTimeout: Duration.hours(1),
+      // Longer than a write waits to be live, and shorter than the 72 s after which Fastify closes an idle connection.
+      idleTimeout: Duration.seconds(70),
     });
     const listener = this.balancer.addListener("Listener", {
       defaultTargetGroups: [query.targets],

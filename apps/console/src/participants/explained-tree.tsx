@@ -1,0 +1,43 @@
+import type { Explanation } from "@eligo/client";
+import type { ReactNode } from "react";
+import { shapeOf } from "../audience/tree.ts";
+import { describe } from "../audience/words.ts";
+import { useNames } from "../shell/catalogue.ts";
+import { Icon } from "../ui/icon.tsx";
+import { type ExplainedLeaf, theirs } from "./failures.ts";
+
+const headings = { all: "All of these", any: "Any of these", none: "None of these", notAll: "Not all of these" };
+
+/** A tick says that a line is true of them. It is green where that is `wanted`, so red under "None of these". */
+export function ExplainedTree({ node, wanted = true }: { node: Explanation; wanted?: boolean }): ReactNode {
+  const names = useNames();
+  const shape = shapeOf(node);
+  const children = shape.kind === "group" ? (shape.children as readonly Explanation[]) : [];
+  return (
+    <li>
+      <span
+        className={`mark ${node.matched === wanted ? "good" : "bad"}`}
+        role="img"
+        aria-label={node.matched ? "True" : "False"}
+      >
+        <Icon name={node.matched ? "tick" : "cross"} />
+      </span>
+      <div>
+        {shape.kind === "group" && children.length > 0 ? (
+          <strong>{headings[shape.mode]}</strong>
+        ) : (
+          describe(node, names)
+        )}
+        {shape.kind === "leaf" && <p className="muted fine">{theirs(shape.leaf as ExplainedLeaf, names)}</p>}
+        {children.length > 0 && (
+          <ul>
+            {children.map((child, place) => (
+              // biome-ignore lint/suspicious/noArrayIndexKey: a criterion has no identity but its place
+              <ExplainedTree key={place} node={child} wanted={wanted !== (node.type === "NOT")} />
+            ))}
+          </ul>
+        )}
+      </div>
+    </li>
+  );
+}

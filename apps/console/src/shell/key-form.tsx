@@ -1,0 +1,36 @@
+import { type ReactNode, useState } from "react";
+import { Field } from "../ui/fields.tsx";
+import { Notice } from "../ui/states.tsx";
+
+export function KeyForm({ wasRefused, onKey }: { wasRefused: boolean; onKey: (key: string) => void }): ReactNode {
+  const [key, setKey] = useState("");
+  return (
+    <form
+      className="card padded stack sign-in"
+      onSubmit={(event) => {
+        event.preventDefault();
+        onKey(key.trim());
+      }}
+    >
+      <h1>Enter your access key</h1>
+      <p className="muted">This service needs a key. It is kept in this tab until you close it or sign out.</p>
+      {wasRefused && <Notice tone="bad">That key was not accepted. It may be mistyped or revoked.</Notice>}
+      <Field label="Access key">
+        <input
+          type="password"
+          required
+          pattern="\s*[!-~]+\s*"
+          title="A key has no spaces or accents."
+          value={key}
+          onChange={(event) => setKey(event.target.value)}
+        />
+      </Field>
+      <button type="submit" className="primary">
+        Continue
+      </button>
+      <p className="muted fine">
+        No key? Whoever runs Eligo can make one with <code>eligo keys create --scope researcher</code>
+      </p>
+    </form>
+  );
+}

@@ -1,0 +1,287 @@
+import { readFile } from "node:fs/promises";
+import { and, not, or, range, select } from "@eligo/client";
+import { available, createDatabase, runEligo, serveEligo } from "@eligo/test-support";
+import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { questionLink } from "../src/audience/link.ts";
+import { accessibilityFaults, chromiumPath, launch, openTab } from "./browser.ts";
+import { markup, people, surveyFile } from "./survey.ts";
+
+// One story on one service, in order: the import feeds the rest, and keys come last because they close the service.
+describe.runIf(available("Chromium", chromiumPath !== undefined))("the console", () => {
+  let environment;
+  let eligo;
+  let browser;
+  let page;
+  let problems;
+
+  beforeAll(async () => {
+    environment = { DATABASE_URL: await createDatabase() };
+    [eligo, browser] = await Promise.all([serveEligo([], environment), launch()]);
+    ({ page, problems } = await openTab(browser, eligo.url));
+  });
+  afterEach(() => expect(problems.splice(0)).toEqual([]));
+  afterAll(() => Promise.all([browser?.close(), eligo?.stop()]));
+
+  const soon = (read) => expect.poll(read, { timeout: 20_000, interval: 25 });
+  const count = () => page.getByLabel("Matching participants").locator("strong").textContent();
+  const expectCount = (matches) => soon(count).toBe(String(people.filter(matches).length));
+  const button = (name, within = page) => within.getByRole("button", { name, exact: true });
+  const tick = (name) => page.getByRole("checkbox", { name });
+  const visit = (criteria) => page.goto(`${eligo.url}/${questionLink({ criteria })}`);
+  const expectAccessible = async () => expect(await accessibilityFaults(page)).toEqual([]);
+  /** Chromium logs every refused request, also those that a test provokes. */
+  const forgive = (status) =>
+    problems.splice(0, Infinity, ...problems.filter((text) => !text.includes(`status of ${status}`)));
+
+  async function pickFilter(text) {
+    await page.keyboard.type(text);
+    await page.keyboard.press("Enter");
+  }
+
+  test("imports a survey, with guesses corrected, and lands in the builder", async () => {
+    await page.getByRole("link", { name: "Import a survey" }).click();
+    await page.getByLabel("Survey file").setInputFiles(surveyFile);
+    await page.getByLabel("Filter id of Q3").fill("pet");
+    await page.getByLabel("Use of Room").focus();
+    await page.getByLabel("Use of Room").selectOption("skipped");
+    await page.getByText("5 columns make 3 filters").waitFor();
+    await expectAccessible();
+    expect(await eligo.count(and())).toBe(0);
+
+    await button("Import 120 participants").click();
+    await expectCount(() => true);
+    expect((await eligo.ok("GET", "/v1/participants/r101?fields=pet")).data).toEqual({ pet: ["Dog"] });
+    expect((await eligo.send("GET", "/v1/filters/room")).status).toBe(404);
+    await eligo.ingest([{ type: "QuestionUpdated", filterId: "pet", title: "Pet" }]);
+    await page.reload();
+  });
+
+  const isWanted = ({ age, country, pet }) => age >= 30 && (country === "Spain" || pet === "Dog") && pet !== "Cat";
+
+  test("builds a nested audience with a NOT, and counts it", async () => {
+    await button("Age").click();
+    await page.getByLabel("At least").pressSequentially("30");
+    await expectCount(({ age }) => age >= 30);
+
+    await button("Add group").click();
+    await pickFilter("contry");
+    await tick("Spain").click();
+    await expectCount(({ age, country }) => age >= 30 && country === "Spain");
+    await button("Add criterion", page.getByRole("group", { name: "Group", exact: true })).click();
+    await pickFilter("pet");
+    const withDogs = people.filter(({ age, country, pet }) => age >= 30 && (country === "Spain" || pet === "Dog"));
+    await tick(`Dog ${withDogs.length}`).click();
+
+    await page.getByRole("combobox", { name: "Add a criterion" }).focus();
+    await pickFilter("pet");
+    await page.getByRole("group", { name: "Pet" }).nth(1).getByRole("radio", { name: "Exclude" }).click();
+    await tick("Cat").click();
+    await expectCount(isWanted);
+    await page.getByText("Costs most").waitFor();
+    await expectAccessible();
+  });
+
+  test("undoes with Back, and shares by link, also on a dark phone", async () => {
+    await tick("Dog").click();
+    await expectCount((person) => isWanted(person) && person.pet !== "Dog");
+    await page.goBack();
+    await expectCount(isWanted);
+
+    const phone = await openTab(browser, page.url(), { colorScheme: "dark", viewport: { width: 360, height: 740 } });
+    await phone.page.getByRole("button", { name: "Country is Spain" }).click();
+    await phone.page.getByRole("checkbox", { name: "Spain", checked: true }).waitFor();
+    expect([...(await accessibilityFaults(phone.page)), ...phone.problems]).toEqual([]);
+    expect(await phone.page.getByLabel("Matching participants").textContent()).toContain(await count());
+    await phone.page.close();
+  });
+
+  test("exports the matches", async () => {
+    await button("Export").click();
+    await page.getByLabel("Columns").selectOption("ids");
+    const [download] = await Promise.all([page.waitForEvent("download"), button("Download").click()]);
+    const rows = (await readFile(await download.path(), "utf8")).trim().split(/\r?\n/).slice(1);
+    expect(rows.sort()).toEqual(people.filter(isWanted).map(({ id }) => id));
+  });
+
+  test("publishes the audience, and never over another study", async () => {
+    await eligo.ok("PUT", "/v1/studies/pilot", { criteria: and(), name: "Pilot" });
+    await page.reload();
+    await button("Publish as study").click();
+    await page.getByLabel("Name").fill("Pilot");
+    await button("Publish").click();
+    await page.getByText("A study already has this id").waitFor();
+    forgive(412);
+
+    await page.getByLabel("Name").fill("Pet owners");
+    await page.getByLabel("Places").fill("25");
+    await tick("Pilot").check();
+    await expectAccessible();
+    await button("Publish").click();
+    await page.getByText(`${people.filter(isWanted).length} eligible`).waitFor();
+    await expectAccessible();
+    expect(await eligo.ok("GET", "/v1/studies/pet-owners")).toMatchObject({
+      places: 25,
+      excludes: ["pilot"],
+      criteria: and(
+        range("age", { lower: 30 }),
+        or(select("country", "Spain"), select("pet", "Dog")),
+        not(select("pet", "Cat")),
+      ),
+    });
+  });
+
+  test("pauses a study, and edits its settings and its audience", async () => {
+    const row = page.getByRole("listitem").filter({ has: page.getByRole("heading", { name: "Pilot" }) });
+    await button("Pause", row).click();
+    await row.getByText("Paused").waitFor();
+    await button("Settings", row).click();
+    await page.getByLabel("Places").fill("7");
+    await button("Save").click();
+    await row.getByText("0 / 7").waitFor();
+    await button("Audience", row).click();
+    await button("Country").click();
+    await tick("Japan").click();
+    await button("Save to study").click();
+    await button("Save").click();
+    await row.getByText("24 eligible").waitFor();
+    const criteria = and(select("country", "Japan"));
+    expect(await eligo.ok("GET", "/v1/studies/pilot")).toMatchObject({ status: "paused", places: 7, criteria });
+  });
+
+  test("explains a refusal in plain words, now and on a past day", async () => {
+    const { id } = people.find(({ age, country, pet }) => age >= 30 && country === "Spain" && pet === "Cat");
+    await page.getByRole("link", { name: "Participants" }).click();
+    await page.getByLabel("Participant id").fill(id);
+    await page.keyboard.press("Enter");
+    await page.getByLabel("Study", { exact: true }).selectOption("pet-owners");
+    const verdict = page.getByRole("status").filter({ hasText: "Not eligible" }).getByRole("listitem");
+    await soon(() => verdict.allTextContents()).toEqual(["Needs: Pet is not Cat. Theirs: Cat."]);
+    await expectAccessible();
+    await page.getByLabel("On a past day").fill("2020-01-01");
+    await page.getByText("did not exist yet").waitFor();
+  });
+
+  test("shows an answer that holds HTML as text", async () => {
+    await page.goto(`${eligo.url}/#/participants?id=r100`);
+    await page.getByRole("definition").getByText(markup).waitFor();
+    expect(await page.locator("main img, main b").count()).toBe(0);
+    await visit(and(select("pet", markup)));
+    await page.getByRole("button", { name: `Pet is ${markup}` }).click();
+    await tick(`${markup} 1`).waitFor();
+    expect(await page.locator("main img, main b").count()).toBe(0);
+  });
+
+  test("never lets a slow reply overwrite a newer one", async () => {
+    // The reply ignores its abort signal, as one that is already on its way would.
+    await page.evaluate(() => {
+      const send = fetch;
+      globalThis.fetch = async (url, init) => {
+        if (!url.endsWith("/count") || !init.body.includes('["Dog"]')) return send(url, { ...init, signal: null });
+        const reply = await send(url, { ...init, signal: null });
+        await new Promise((release) => Object.assign(globalThis, { release }));
+        return reply;
+      };
+    });
+    await tick(markup).click();
+    await tick("Dog").click();
+    await page.waitForFunction(() => globalThis.release);
+    await tick("Rabbit").click();
+    const isEither = ({ pet }) => pet === "Dog" || pet === "Rabbit";
+    await expectCount(isEither);
+
+    const finished = page.waitForEvent("requestfinished", (request) => request.url().endsWith("/count"));
+    await Promise.all([finished, page.evaluate(() => globalThis.release())]);
+    await page.waitForTimeout(200);
+    expect(await count()).toBe(String(people.filter(isEither).length));
+    await page.reload();
+  });
+
+  test("applies edited JSON, refuses a mistake, and keeps what the builder cannot edit", async () => {
+    const odd = not(not({ type: "TEXT", filterId: "country", query: "pa", mode: "contains" }));
+    const view = (name) => page.getByRole("radio", { name }).click();
+    await view("JSON");
+    await page.getByLabel("Audience JSON").fill(JSON.stringify(select("contry", "Spain")));
+    await button("Apply").click();
+    await page.getByRole("alert").getByText("contry").waitFor();
+    forgive(400);
+    await page.getByLabel("Audience JSON").fill(JSON.stringify({ criteria: odd }));
+    await button("Apply").click();
+    await expectCount(({ country }) => country.includes("pa"));
+
+    await view("Builder");
+    await page.getByRole("combobox", { name: "Add a criterion" }).focus();
+    await pickFilter("participant id");
+    await page.getByLabel("Paste one to a line").fill("r100, r101, r102");
+    await soon(count).toBe("2");
+    await view("JSON");
+    const { criteria } = JSON.parse(await page.getByLabel("Audience JSON").inputValue());
+    expect(criteria).toEqual(and(odd, select("participant-id", ["r100", "r101", "r102"])));
+    await view("SQL");
+    await page.getByText("-- $1 =").waitFor();
+    await view("Builder");
+  });
+
+  test("takes relative dates", async () => {
+    const occurredAt = new Date(Date.now() - 45 * 86_400_000).toISOString();
+    await eligo.ingest([{ type: "ParticipantJoined", participantId: "r100", occurredAt }]);
+    await button("Clear").click();
+    await button("Joined").click();
+    await button("Last 30 days").click();
+    await soon(count).toBe("0");
+    await page.getByLabel("From: how many").fill("60");
+    await page.getByRole("button", { name: "Joined is 60 days ago or later" }).waitFor();
+    await soon(count).toBe("1");
+  });
+
+  test("draws only a few of 5,000 values, and finds any of them", async () => {
+    const responses = Array.from({ length: 5000 }, (_, n) => `Town ${n}`);
+    await eligo.ingest([{ type: "ParticipantQuestionAnswered", participantId: "r100", filterId: "towns", responses }]);
+    await visit(and({ type: "ANSWERED", filterId: "towns" }));
+    await page.reload();
+    await page.getByRole("button", { name: "has any answer" }).click();
+    await page.getByText("Show more (4,992 left)").waitFor();
+    await page.getByLabel("Search 5,000 values").fill("4321");
+    await tick("Town 4321 1").waitFor();
+  });
+
+  test("keeps a list that is too long for a link, and says so", async () => {
+    const ids = Array.from({ length: 5000 }, (_, n) => `${n}`.padEnd(220, "x"));
+    await visit(and(select("participant-id", "r100")));
+    await page.getByRole("button", { name: "Participant id is" }).click();
+    await page.getByLabel("Paste one to a line").fill([...ids, "r100", "r101"].join(","));
+    await soon(count).toBe("2");
+    await page.getByText("Too long for a link").waitFor();
+    const elsewhere = await openTab(browser, page.url());
+    await elsewhere.page.getByText("does not hold a whole audience").waitFor();
+    await elsewhere.page.close();
+    await page.goBack();
+    await soon(count).toBe("1");
+  });
+
+  test("asks for a key once one is needed, and shows only what it may do", async () => {
+    const create = async (scope) => (await runEligo(["keys", "create", "--scope", scope], environment)).stdout.trim();
+    const [researcher, ingest] = await Promise.all([create("researcher"), create("ingest")]);
+    const pages = () => page.getByRole("navigation").getByRole("link").allTextContents();
+    const enter = async (key) => {
+      await page.getByLabel("Access key").fill(key);
+      await button("Continue").click();
+    };
+    await soon(async () => (await eligo.send("GET", "/v1/access")).status).toBe(401);
+    await visit(and(select("pet", markup)));
+    await enter("mistyped");
+    await page.getByText("That key was not accepted").waitFor();
+    await expectAccessible();
+
+    await enter(researcher);
+    await soon(count).toBe("Few");
+    expect(await pages()).toEqual(["Audience", "Studies"]);
+    expect(await button("Export").count()).toBe(0);
+    await button("Sign out").click();
+
+    await enter(ingest);
+    await page.getByText("Drop a survey export here").waitFor();
+    expect(await pages()).toEqual(["Import"]);
+    await expectAccessible();
+    forgive(401);
+  });
+});

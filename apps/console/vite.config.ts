@@ -1,0 +1,13 @@
+import { defineConfig } from "vite";
+
+export default defineConfig({
+  build: {
+    outDir: "../../dist/console",
+    emptyOutDir: true,
+    reportCompressedSize: false,
+    // Libraries mark modules "use client" for server rendering, of which there is none here.
+    rolldownOptions: { checks: { moduleLevelDirective: false } },
+    // The bundle holds other people's code, so it ships with their notices.
+    license: { fileName: "licenses.md" },
+  },
+});

@@ -125,6 +125,14 @@ describe("POST /v1/imports", () => {
     expect(warnings).toEqual([expect.stringContaining("npm start -- --import FILE")]);
   });
 
+  test("a history too long for one event comes back whole, and only once", async () => {
+    const studies = Array.from({ length: 1200 }, (_, study) => String(study).padStart(250, "s"));
+    const file = JSON.stringify({ id: "veteran", data: { "studies-approved": studies } });
+    await upload(file);
+    expect(await dataOf("veteran")).toMatchObject({ "approval-count": [1200] });
+    expect(await upload(file)).toMatchObject({ rows: 1, duplicates: 1 });
+  });
+
   test.each(["csv", "ndjson"])("an export as %s imports again to the same answers", async (format) => {
     const data = {
       "Odd, id": ["NA", 5, "007"],

@@ -92,6 +92,7 @@ export async function readSurvey(path: string, request: SurveyRequest): Promise<
         dataType,
         multiple,
       })),
-    rows: () => surveyRows(dataRows(table, layout, [], progress("storing")), plan, targets, fingerprint),
+    rows: () =>
+      surveyRows(dataRows(table, layout, [], progress("storing")), plan, targets, fingerprint, limits.eventBytes),
   };
 }

@@ -15,6 +15,7 @@ import { label } from "../plan/columns.ts";
 import { dropsOddCells, filtersToFit, isOdd, labelOf, type Misfits, ruleBroken } from "../plan/filter-ids.ts";
 import type { Plan, Question } from "../plan/plan.ts";
 import type { Row } from "../tables/table.ts";
+import { eventSize, surelyFits } from "./event-size.ts";
 import { type ReadRow, rowReader } from "./read-row.ts";
 import { SeenIds } from "./seen-ids.ts";
 
@@ -35,8 +36,8 @@ interface Setting {
 /** With more odd cells than this, a column goes to another filter rather than lose them. */
 const [fewCells, fewShare] = [3, 0.02];
 
-/** Room for an event's own fields, and for a number after each filter id. */
-const [envelopeBytes, suffixBytes] = [200, 4];
+/** Room for a number after a filter id. */
+const suffixBytes = 4;
 
 /** Reads every row as the import will, so that whatever could refuse one does so before any is stored. */
 export async function checkRows(
@@ -85,8 +86,7 @@ export async function checkRows(
           if (rule) misfits.set(filter.filterId, `${rule} (see line ${line})`);
         }
       });
-      // No character takes more than six bytes of JSON, so most rows need no measuring.
-      if (6 * (characters + 256) + envelopeBytes > limits.eventBytes) checkSize(plan, read, line, limits);
+      if (!surelyFits(characters, limits.eventBytes)) checkSize(plan, read, line, limits);
     }
   }
 
@@ -126,16 +126,15 @@ function checkText(text: string, question: Question, line: number, { responseByt
 }
 
 function checkSize(
-  { questions }: Plan,
+  { origin, questions }: Plan,
   { participantId, responses }: ReadRow,
   line: number,
   { eventBytes }: Limits,
 ): void {
   const answers = questions.flatMap(({ wantedId }, place) =>
-    responses[place]?.length ? [[wantedId, responses[place]]] : [],
+    responses[place]?.length && !(origin !== "survey" && isList(wantedId)) ? [[wantedId, responses[place]]] : [],
   );
-  const bytes =
-    Buffer.byteLength(JSON.stringify([participantId, answers])) + answers.length * suffixBytes + envelopeBytes;
+  const bytes = eventSize(participantId, answers) + answers.length * suffixBytes;
   if (bytes > eventBytes) {
     throw tooLarge(
       `The row on line ${line} takes about ${bytes} bytes; the limit for one event is ${eventBytes}.`,

@@ -1,7 +1,8 @@
-import { type Answers, type Instant, isList, type List, type Response } from "@eligo/schema";
+import { type Answers, type Instant, isList, type Response } from "@eligo/schema";
 import { isOdd } from "../plan/filter-ids.ts";
 import type { Plan, Question } from "../plan/plan.ts";
 import type { Row } from "../tables/table.ts";
+import { eventSize, inPieces, type Lists } from "./event-size.ts";
 import { rowReader } from "./read-row.ts";
 
 export interface SurveyRow {
@@ -10,7 +11,9 @@ export interface SurveyRow {
   readonly participantId: string;
   readonly activeAt?: Instant;
   readonly answers: Answers;
-  readonly lists?: Partial<Record<List, readonly string[]>>;
+  readonly lists?: Lists;
+  /** In place of `lists`, when they are too long for the row's own event. */
+  readonly listPieces?: readonly Lists[];
 }
 
 export interface Target {
@@ -25,6 +28,7 @@ export async function* surveyRows(
   plan: Plan,
   targets: readonly Target[],
   fingerprint: string,
+  eventBytes: number,
 ): AsyncGenerator<SurveyRow[]> {
   const readRow = rowReader(plan);
   let number = 0;
@@ -32,7 +36,7 @@ export async function* surveyRows(
     yield batch.map((row) => {
       const { participantId, activeAt, responses } = readRow(row);
       const answers: [string, readonly Response[]][] = [];
-      let lists: SurveyRow["lists"];
+      let lists: Lists | undefined;
       targets.forEach(({ question, filterId, strict }, place) => {
         const given = responses[place] as readonly Response[];
         const kept = strict ? given.filter((response) => !isOdd(question, response)) : given;
@@ -41,7 +45,9 @@ export async function* surveyRows(
         else answers.push([filterId, kept]);
       });
       const rowId = `${fingerprint}-${++number}`;
-      return { eventId: `import-${rowId}`, participantId: participantId ?? `row-${rowId}`, activeAt, answers, lists };
+      const own = { eventId: `import-${rowId}`, participantId: participantId ?? `row-${rowId}`, activeAt, answers };
+      if (!lists || eventSize(own.participantId, answers, lists) <= eventBytes) return { ...own, lists };
+      return { ...own, listPieces: inPieces(lists, eventBytes) };
     });
   }
 }

@@ -51,10 +51,11 @@ async function store(context: IngestContext, survey: Survey): Promise<Outcome> {
   for await (const rows of batches(survey.rows())) {
     if (!projected) await describeQuestions(context, survey, rows[0] as SurveyRow);
     const { changes, duplicates, dropped } = await recordEvents(context, rows.map(toSubmission));
+    const pieces = await recordEvents(context, rows.flatMap(listSubmissions));
     outcome.duplicates += duplicates;
     outcome.dropped += dropped;
     await projected;
-    projected = context.project(changes);
+    projected = context.project([...changes, ...pieces.changes]);
     // A failure is thrown at the next `await projected`, and must not count as unhandled until then.
     projected.catch(() => {});
   }
@@ -85,6 +86,12 @@ function toSubmission({ eventId, activeAt, participantId, answers, lists }: Surv
   };
 }
 
+function listSubmissions({ listPieces = [], ...row }: SurveyRow): Submission[] {
+  return listPieces.map((lists, place) =>
+    toSubmission({ ...row, eventId: `${row.eventId}-${place + 1}`, answers: [], lists }),
+  );
+}
+
 async function* batches(parts: AsyncIterable<SurveyRow[]>): AsyncGenerator<SurveyRow[]> {
   let batch: SurveyRow[] = [];
   let weight = 0;
@@ -100,7 +107,7 @@ async function* batches(parts: AsyncIterable<SurveyRow[]>): AsyncGenerator<Surve
   if (batch.length > 0) yield batch;
 }
 
-function weightOf({ answers, lists = {} }: SurveyRow): number {
-  const values = [...answers.map(([, responses]) => responses), ...Object.values(lists)].flat();
+function weightOf({ answers, lists = {}, listPieces = [lists] }: SurveyRow): number {
+  const values = [...answers.map(([, responses]) => responses), ...listPieces.flatMap(Object.values)].flat();
   return values.reduce<number>((sum, value) => sum + 1 + String(value).length / charactersPerWeight, rowWeight);
 }

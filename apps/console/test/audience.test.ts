@@ -10,7 +10,12 @@ import { correctColumn } from "../src/imports/corrections.ts";
 import { failures } from "../src/participants/failures.ts";
 import { formatShare } from "../src/ui/format.ts";
 
-const names = { filter: String, study: String, value: (_, value) => String(value) };
+const names = {
+  filter: String,
+  study: String,
+  isMultiple: (id) => id === "studies-started",
+  value: (_, value) => String(value),
+};
 const [a, b, c] = [select("a", "x"), select("b", "y"), answered("c")];
 
 describe("editing the tree", () => {

@@ -1,6 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { and, not, or, range, select } from "@eligo/client";
 import { available, createDatabase, runEligo, serveEligo } from "@eligo/test-support";
+import type { Browser, Page } from "playwright-core";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { questionLink } from "../src/audience/link.ts";
 import { accessibilityFaults, chromiumPath, launch, openTab } from "./browser.ts";
@@ -8,18 +9,21 @@ import { markup, people, surveyFile } from "./survey.ts";
 
 // One story on one service, in order: the import feeds the rest, and keys come last because they close the service.
 describe.runIf(available("Chromium", chromiumPath !== undefined))("the console", () => {
-  let environment;
-  let eligo;
-  let browser;
-  let page;
-  let problems;
+  let environment: Record<string, string>;
+  let eligo: Awaited<ReturnType<typeof serveEligo>>;
+  let browser: Browser;
+  let page: Page;
+  let problems: string[];
 
   beforeAll(async () => {
     environment = { DATABASE_URL: await createDatabase() };
     [eligo, browser] = await Promise.all([serveEligo([], environment), launch()]);
     ({ page, problems } = await openTab(browser, eligo.url));
   });
-  afterEach(() => expect(problems.splice(0)).toEqual([]));
+  afterEach(async ({ task }) => {
+    if (task.result?.state === "fail") console.error((await page.locator("body").ariaSnapshot()).slice(0, 5000));
+    expect(problems.splice(0)).toEqual([]);
+  });
   afterAll(() => Promise.all([browser?.close(), eligo?.stop()]));
 
   const soon = (read) => expect.poll(read, { timeout: 20_000, interval: 25 });

@@ -6,6 +6,7 @@ import { type Leaf, shapeOf } from "./tree.ts";
 
 export interface Names {
   filter(filterId: string): string;
+  isMultiple(filterId: string): boolean;
   study(studyId: string): string;
   value(filterId: string, value: ResponseValue): string;
 }
@@ -38,7 +39,7 @@ export function condition(leaf: Leaf, isNegated: boolean, names: Names): string 
       match === "all" ? " and " : " or ",
     );
     if (match === "all" && selectedValues.length > 1) return `${includes} all of ${values}`;
-    return `${isList(filterId) ? includes : is} ${values}`;
+    return `${names.isMultiple(filterId) ? includes : is} ${values}`;
   }
   if (leaf.type === "TEXT") return `${isNegated ? "does not match" : "matches"} “${shorten(leaf.query, 80)}”`;
   if (isList(leaf.filterId)) return isNegated ? "is empty" : "is not empty";

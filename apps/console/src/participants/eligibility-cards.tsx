@@ -37,7 +37,7 @@ export function EligibilityCard({ id, study: chosen, at }: { id: string; study?:
             <p className="muted">There are no studies yet. Publish an audience, and come back to see who gets in.</p>
           ) : (
             <>
-              <div className="pair">
+              <div className="pair roomy">
                 <Field label="Study">
                   <select
                     value={study}

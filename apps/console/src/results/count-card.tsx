@@ -7,6 +7,7 @@ import { Select } from "../ui/fields.tsx";
 import { counted, formatCount, formatShare } from "../ui/format.ts";
 import { Meter } from "../ui/layout.tsx";
 import { Loaded, Notice, Warnings } from "../ui/states.tsx";
+import { timed } from "./timed.ts";
 
 export function CountCard({
   question,
@@ -20,9 +21,7 @@ export function CountCard({
     ["count", question],
     async (client) => {
       const options = { activeWithinDays, fresh: true };
-      const startedAt = performance.now();
-      const reply = await client.count(criteria, options);
-      const ms = performance.now() - startedAt;
+      const { reply, ms } = await timed("/v1/count", () => client.count(criteria, options));
       return { ...reply, ms, base: (await client.count(everybody, options)).count };
     },
     { keepLast: true },

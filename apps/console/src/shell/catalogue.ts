@@ -37,6 +37,7 @@ export function useNames(): Names {
     const study = (id: string): string => studyNames.get(id) || id;
     return {
       study,
+      isMultiple: (filterId) => filters?.get(filterId)?.multiple ?? false,
       filter: (filterId) => filters?.get(filterId)?.title ?? filterId,
       value: (filterId, value) => (studyLists.some((list) => list === filterId) ? study(String(value)) : String(value)),
     };

@@ -62,7 +62,7 @@ function Choices({
       )}
       {shown.length > 0 && (
         <div className="choices" aria-busy={counts.isPlaceholderData}>
-          <p className="muted fine caption">Would keep</p>
+          <p className="muted fine caption">By itself, would keep</p>
           {shown.map((value) => {
             const kept = counts.data?.kept(value);
             return (

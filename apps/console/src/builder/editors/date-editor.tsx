@@ -39,7 +39,7 @@ export function DateEditor(props: EditorProps): ReactNode {
           </button>
         ))}
       </div>
-      <div className="pair">
+      <div className="pair roomy">
         <DateEnd label="From" end={ends.lower} onChange={(lower) => onChange(withRange(leaf, { ...ends, lower }))} />
         <DateEnd label="Until" end={ends.upper} onChange={(upper) => onChange(withRange(leaf, { ...ends, upper }))} />
       </div>

@@ -1,7 +1,8 @@
 import type { Db } from "@eligo/database";
+import { backlogIn } from "../backlog.ts";
 import type { ChangeSource, EventStore } from "../port.ts";
 import { dynamoDbEventStore } from "./store/index.ts";
-import { readBacklog, sampledWrites, strikeOff } from "./stream/backlog.ts";
+import { sampledWrites, strikeOff } from "./stream/backlog.ts";
 import { follow } from "./stream/follow.ts";
 import { requestCatchUp } from "./stream/leases.ts";
 import { type Project, projectRecords, type StreamRecord, type Unprojected } from "./stream/records.ts";
@@ -42,7 +43,7 @@ export function openDynamoDb({ table: name, db, projector = "serve", connection 
     store: dynamoDbEventStore(table, sampledWrites(table, db)),
     changes: {
       follow: (project, log) => follow(table, db, strikingOff(project), log, projector === "serve"),
-      backlog: () => readBacklog(db),
+      backlog: () => backlogIn(db, "backlog_sample"),
     },
     projectRecords: (records, project) => projectRecords(records, strikingOff(project)),
     requestCatchUp: () => requestCatchUp(db),

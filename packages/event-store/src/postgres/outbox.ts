@@ -1,6 +1,7 @@
 import { type Db, repeat, rows } from "@eligo/database";
 import { sql } from "kysely";
-import type { Backlog, ChangeSource, StreamChange } from "../port.ts";
+import { backlogIn } from "../backlog.ts";
+import type { ChangeSource, StreamChange } from "../port.ts";
 
 const batchSize = 1000;
 const pollMs = 25;
@@ -14,16 +15,7 @@ export function postgresChanges(db: Db): ChangeSource {
         return waiting.length > 0 && projectBatch(db, project);
       }),
 
-    async backlog() {
-      const [backlog] = await rows(
-        db,
-        sql<Backlog>`
-          select coalesce(sum(events), 0)::float8 as events,
-            coalesce(extract(epoch from now() - min(written_at)), 0)::float8 as seconds
-          from event_outbox`,
-      );
-      return backlog as Backlog;
-    },
+    backlog: () => backlogIn(db, "event_outbox"),
   };
 }
 

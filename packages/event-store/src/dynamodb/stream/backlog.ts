@@ -1,6 +1,6 @@
 import { type Db, rows } from "@eligo/database";
 import { sql } from "kysely";
-import type { Backlog, StreamChange } from "../../port.ts";
+import type { StreamChange } from "../../port.ts";
 import { isStored, type Marked, writeCommits } from "../store/commit.ts";
 import type { Write } from "../store/index.ts";
 import { inParallel } from "../store/requests.ts";
@@ -31,17 +31,6 @@ export function sampledWrites(table: Table, db: Db): Write {
     if (!stored) await dropSample(db, commit);
     return stored;
   };
-}
-
-export async function readBacklog(db: Db): Promise<Backlog> {
-  const [backlog] = await rows(
-    db,
-    sql<Backlog>`
-      select coalesce(sum(events), 0)::float8 as events,
-        coalesce(extract(epoch from now() - min(written_at)), 0)::float8 as seconds
-      from backlog_sample`,
-  );
-  return backlog as Backlog;
 }
 
 export async function strikeOff(db: Db, projected: readonly StreamChange[]): Promise<void> {

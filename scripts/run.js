@@ -7,11 +7,12 @@ import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
-const env = { ...process.env, TURBO_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1" };
+// These scripts build for themselves, so an install that they start need not.
+const env = { ...process.env, TURBO_TELEMETRY_DISABLED: "1", DO_NOT_TRACK: "1", SKIP_PREPARE: "1" };
 
 /** Runs a command in the project's folder, and ends this process if it fails. A quiet one prints only then. */
 export function run(command, args, { quiet = false } = {}) {
-  const options = { cwd: root, env, stdio: quiet ? "pipe" : "inherit", shell: process.platform === "win32" };
+  const options = { cwd: root, env, stdio: quiet ? "pipe" : "inherit" };
   const { status, error, stdout, stderr } = spawnSync(command, args, options);
   if (status === 0) return;
   console.error(error?.message ?? `${stdout ?? ""}${stderr ?? ""}`);

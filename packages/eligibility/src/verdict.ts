@@ -3,6 +3,7 @@ import {
   type Explanation,
   explain,
   leafCriteria,
+  matches,
   normalise,
   Subject,
 } from "@eligo/audience-compiler";
@@ -34,7 +35,7 @@ export async function verdictOn(db: Db, standing: Standing): Promise<Verdict> {
     ...study,
     held,
     conflicts: [...study.excludes, ...excluders],
-    condition: normalise(study.criterion, standing),
+    meetsCriteria: () => matches(normalise(study.criterion, standing), subject),
   };
   return { reasons: reasonsAgainst(offer, subject), explain: () => explain(study.criterion, subject, standing) };
 }

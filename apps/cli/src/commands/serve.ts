@@ -111,6 +111,10 @@ async function preparePanel(
       now: Date.now(),
       onProgress: ({ done, total }) => bar.update(done, total),
     }).finally(bar.stop);
+  } else if (JSON.parse((await readSetting(database.db, "loadgen")) ?? '{"next": "nothing"}').next !== "nothing") {
+    throw new Error(
+      "This database holds a generated panel that is only partly loaded. Run the command that began it again.",
+    );
   } else if ((await readSetting(database.db, "panel")) === "demo") {
     if (flags.import)
       throw new Error(

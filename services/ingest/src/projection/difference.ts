@@ -5,10 +5,12 @@ import {
   type Changes,
   distinct,
   type Fact,
+  hasEntries,
   isBanned,
   isDeleted,
   isQuestion,
   listFacts,
+  lists,
   listTerm,
   measures,
   measuresOf,
@@ -46,6 +48,10 @@ export class Difference {
       const from = before ? responsesTo(before, filterId) : [];
       const to = after ? responsesTo(after, filterId) : [];
       if (from !== to && isQuestion(filterId)) this.answer(number, filterId, from, to);
+    }
+    for (const list of lists) {
+      const isFilled = (person: Participant | undefined): boolean => person !== undefined && hasEntries(person, list);
+      this.membership(number, answeredTerm(list), isFilled(before), isFilled(after));
     }
     this.facts(number, before ? listFacts(before) : [], after ? listFacts(after) : []);
     return this.inserted.length - this.deleted.length - grownBefore;

@@ -1,4 +1,4 @@
-import type { Db } from "@eligo/database";
+import { type Db, rows } from "@eligo/database";
 import type { Changes } from "@eligo/schema";
 import { sql } from "kysely";
 
@@ -14,6 +14,27 @@ export async function appendToFeed(tx: Db, changes: Changes, createdIds: readonl
     select position, mark, previous_mark, ${createdIds}, ${JSON.stringify(Object.fromEntries(entries))} from head`.execute(
     tx,
   );
+}
+
+/** Takes an erased participant's id, numbers and dates out of the entries that are not trimmed yet. */
+export async function scrubFeed(tx: Db, number: number, id: string): Promise<void> {
+  await sql`update feed set created_ids = array_replace(created_ids, ${id}, null) where ${id} = any(created_ids)`.execute(
+    tx,
+  );
+  const entries = await rows(
+    tx,
+    sql<{
+      position: string;
+      changes: string;
+    }>`select position, changes from feed where strpos(changes, ${`[${number},[`}) > 0`,
+  );
+  for (const entry of entries) {
+    const changes: Changes = JSON.parse(entry.changes);
+    const measured = changes.measured?.map(([term, pairs]) => [term, pairs.filter(([owner]) => owner !== number)]);
+    await sql`update feed set changes = ${JSON.stringify({ ...changes, measured })} where position = ${entry.position}`.execute(
+      tx,
+    );
+  }
 }
 
 /** Makes every query process reload, and every cached count miss. */

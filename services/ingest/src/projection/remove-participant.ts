@@ -1,10 +1,9 @@
 import { type Db, readKept, readNumbers, withAllStudies } from "@eligo/database";
 import { allFacts, type Fact, listEntries, type Participant } from "@eligo/schema";
-import { sql } from "kysely";
 import { pruneDictionary } from "./dictionary.ts";
 import { Difference } from "./difference.ts";
 import { writeFacts } from "./fact-tables.ts";
-import { appendToFeed } from "./feed.ts";
+import { appendToFeed, scrubFeed } from "./feed.ts";
 import { Places } from "./places.ts";
 import { takeBack } from "./set-aside.ts";
 
@@ -25,9 +24,7 @@ export async function removeParticipant(tx: Db, stream: string, pastFacts: reado
   await pruneDictionary(tx, pastFacts.concat(allFacts(person)));
   await tx.deleteFrom("participant").where("number", "=", number).execute();
   await tx.deleteFrom("participant_state").where("number", "=", number).execute();
-  await sql`update feed set created_ids = array_replace(created_ids, ${person.id}, null) where ${person.id} = any(created_ids)`.execute(
-    tx,
-  );
+  await scrubFeed(tx, number, person.id);
 
   const places = new Places();
   places.add(person, undefined);

@@ -76,11 +76,13 @@ export async function breakdown(
     };
   });
 
-  // A bucket is no one's answer, so it stays, without its count. A rare value is left out altogether.
-  const kept = options.buckets ? found.groups : found.groups.filter(({ count }) => !disclosure.hides(count));
+  // Edges that the caller chose tell nothing, so those buckets stay. Any other small group would show a rare value,
+  // and so would the gap that it left among empty ones.
+  const hidesGroups = !Array.isArray(options.buckets) && found.groups.some(({ count }) => disclosure.hides(count));
+  const kept = hidesGroups ? found.groups.filter(({ count }) => count > 0 && !disclosure.hides(count)) : found.groups;
   return {
     ...disclosure.counts({ total: found.total, unanswered: found.total - found.withAnswer }),
-    ...(kept.length < found.groups.length && { suppressed: true }),
+    ...(hidesGroups && { suppressed: true }),
     groups: kept.slice(0, options.limit).map(({ count, ...group }) => ({ ...group, ...disclosure.counts({ count }) })),
     ...(kept.length > options.limit && { truncated: true }),
     engine: found.engine,

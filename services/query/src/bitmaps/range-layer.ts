@@ -16,6 +16,8 @@ interface Bin {
  */
 export class RangeLayer {
   private changes = 0;
+  /** Measuring a thousand bitmaps takes a millisecond, so it is not done for every few changes. */
+  private measured: { readonly changes: number; readonly bytes: number } | undefined;
 
   private constructor(
     /** By participant number; NaN for none. */
@@ -129,7 +131,13 @@ export class RangeLayer {
   }
 
   bytes(): number {
-    return this.bitmaps().reduce((sum, bitmap) => sum + bytesOf(bitmap), this.values.byteLength);
+    if (!this.measured || this.changes - this.measured.changes > 5000) {
+      this.measured = {
+        changes: this.changes,
+        bytes: this.bitmaps().reduce((sum, bitmap) => sum + bytesOf(bitmap), 0),
+      };
+    }
+    return this.measured.bytes + this.values.byteLength;
   }
 
   clear(): void {

@@ -1,6 +1,7 @@
 import {
   type AudienceContext,
   type Condition,
+  ConditionTable,
   leavesOf,
   normalise,
   type StudyHistory,
@@ -111,20 +112,27 @@ export class LiveStudies implements Follower {
   private compile(context: AudienceContext): Offers {
     const excluders = new Map<string, string[]>();
     for (const [id, { excludes }] of this.entries) for (const excluded of excludes) addTo(excluders, excluded, id);
+    const table = new ConditionTable();
     const all: ListedOffer[] = [];
-    for (const [id, entry] of this.entries) {
+    const textLeaves: TextLeaf[] = [];
+    for (const [id, entry] of [...this.entries].sort(([a], [b]) => (a < b ? -1 : 1))) {
       if (!entry.study) continue;
       const { name, status, places, criterion } = entry.study;
       entry.condition ??= normalise(criterion, context);
       const conflicts = [...entry.excludes, ...(excluders.get(id) ?? [])];
-      const offer = { id, name, status, places, held: entry.held, conflicts, condition: entry.condition };
+      const offer = {
+        id,
+        name,
+        status,
+        places,
+        held: entry.held,
+        conflicts,
+        meetsCriteria: table.add(entry.condition),
+      };
+      for (const leaf of leavesOf(entry.condition)) if (leaf.kind === "text") textLeaves.push(leaf);
       entry.offer = offer;
       all.push(offer);
     }
-    all.sort((a, b) => (a.id < b.id ? -1 : 1));
-    return {
-      all,
-      textLeaves: all.flatMap(({ condition }) => leavesOf(condition).filter((leaf) => leaf.kind === "text")),
-    };
+    return { all, textLeaves };
   }
 }

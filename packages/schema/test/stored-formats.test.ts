@@ -1,0 +1,65 @@
+import { createHash } from "node:crypto";
+import { expect, test } from "vitest";
+import {
+  decodeState,
+  encodeState,
+  filterHash,
+  foldParticipant,
+  newParticipant,
+  PackedHistory,
+  responseHash,
+  responseTable,
+} from "../src/index.ts";
+import { migrations } from "../src/migrations/index.ts";
+
+// Users' databases hold these formats. If one of these values has to change, so do their rows: add a migration.
+
+test("the response hash and its table", () => {
+  expect([responseHash("handedness", "left"), filterHash("height")]).toMatchInlineSnapshot();
+  expect(
+    ["handedness", "Zip", "2nd", "Émoji", "\u212a"].map(responseTable).map((table) => table.split("_")[2]),
+  ).toEqual(["h", "z", "other", "other", "other"]);
+});
+
+test("the kept state", () => {
+  const bodies = [
+    {
+      type: "ParticipantRecorded",
+      answers: [
+        ["a", ["x"]],
+        ["b", [1, true]],
+      ],
+      replace: true,
+      lists: { "participant-groups": ["g"] },
+    },
+    { type: "ParticipantQuestionAnswered", filterId: "c", responses: [] },
+    { type: "ParticipantBanned" },
+  ];
+  const person = foldParticipant(
+    newParticipant("p"),
+    bodies.map((body, n) => ({ version: n + 1, occurredAt: 1000 + n, body })),
+  );
+  expect(encodeState(person)).toMatchInlineSnapshot();
+  expect(decodeState(encodeState(person), 3)).toEqual(person);
+});
+
+test("the packed history", () => {
+  const first = new PackedHistory().with([
+    [300, { flags: 1, verdictAt: 0 }],
+    [2, { flags: 3, verdictAt: 0 }],
+  ]);
+  const history = first.with([
+    [300, { flags: 5, verdictAt: -2 }],
+    [7, { flags: 65, verdictAt: 0 }],
+  ]);
+  expect([history.entries.toString("hex"), history.verdicts.toString("hex")]).toEqual([
+    "000000020300000007410000012c05",
+    "000000000000000000000000fffffffffffe",
+  ]);
+  expect([history.get(300), history.get(8)]).toEqual([{ flags: 5, verdictAt: -2 }, undefined]);
+});
+
+test("the migrations", () => {
+  const digest = (text) => createHash("sha256").update(text).digest("hex").slice(0, 16);
+  expect(Object.entries(migrations).map(([name, text]) => `${name} ${digest(text)}`)).toMatchInlineSnapshot();
+});

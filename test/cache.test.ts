@@ -1,0 +1,83 @@
+import { and, not, or, select } from "@eligo/client";
+import { available, hasRedisProgram, redisAvailable, runSql, startRedis, startRedisProcess } from "@eligo/test-support";
+import { expect, onTestFinished, test } from "vitest";
+import { answered, open } from "./common.ts";
+
+const [red, cat] = [select("colour", "Red"), select("pet", "Cat")];
+const person = (id) => [answered(id, "colour", "Red"), answered(id, "pet", "Cat")];
+
+async function counted(eligo, criteria, more) {
+  const { count, engine } = await eligo.ok("POST", "/v1/count", { criteria, ...more });
+  return `${count} from ${engine}`;
+}
+
+test("without bitmaps, an equal audience is answered from the cache for an hour, and says so", async () => {
+  let time = Date.parse("2026-06-15T12:00:00Z");
+  const eligo = await open({ clock: () => time, settings: { ELIGO_ENGINE: "sql" } });
+  await eligo.ingest(person("a"));
+  expect(await counted(eligo, and(red, cat))).toBe("1 from sql");
+  await eligo.ingest(person("b"));
+  expect(await counted(eligo, and(not(not(cat)), or(and(select("colour", " RED"), red))))).toBe("1 from cache");
+  expect(await counted(eligo, and(red, cat), { engine: "sql" })).toBe("2 from sql");
+  expect(await counted(eligo, and(red, cat), { activeWithinDays: 89 })).toBe("2 from sql");
+  time += 3_600_000;
+  expect(await counted(eligo, and(red, cat))).toBe("2 from sql");
+  await eligo.ingest(person("c"));
+  expect(await counted(eligo, and(red, cat), { fresh: true })).toBe("3 from sql");
+  expect(await eligo.ok("GET", "/metrics")).toContain('eligo_count_cache_lookups_total{result="hit"} 1');
+});
+
+test.skipIf(!redisAvailable())(
+  "Redis serves other processes of the same database until their bitmaps are in memory",
+  async () => {
+    const redis = await startRedis();
+    onTestFinished(redis.stop);
+    const settings = { REDIS_URL: redis.url };
+    const [first, stranger] = [await open({ settings }), await open({ settings })];
+    await first.ingest(person("a"));
+    await stranger.ingest([...person("a"), ...person("b"), ...person("c")]);
+    // Redis gets only milliseconds, so on a busy machine a write to it may be given up.
+    await expect
+      .poll(
+        async () => {
+          await counted(await open({ settings, role: "query", databaseUrl: first.databaseUrl }), red);
+          return counted(await open({ settings, role: "query", databaseUrl: first.databaseUrl }), red);
+        },
+        { timeout: 20_000 },
+      )
+      .toBe("1 from cache");
+    expect(await counted(stranger, red)).toBe("3 from bitmap");
+    await first.ingest(person("b"));
+    await expect.poll(() => counted(first, red), { timeout: 20_000 }).toBe("2 from bitmap");
+  },
+);
+
+test.skipIf(!available("redis-server", hasRedisProgram()))(
+  "counts go on while Redis is frozen, killed or absent",
+  async () => {
+    const redis = await startRedisProcess();
+    onTestFinished(redis.stop);
+    const settings = { REDIS_URL: redis.url, ELIGO_ENGINE: "sql" };
+    const eligo = await open({ settings });
+    await eligo.ingest(person("a"));
+    await expect.poll(() => counted(eligo, red), { timeout: 20_000 }).toBe("1 from cache");
+    redis.signal("SIGSTOP");
+    await eligo.ingest(person("b"));
+    expect(await counted(eligo, red)).toBe("2 from sql");
+    await redis.stop();
+    expect(await counted(eligo, red)).toBe("2 from sql");
+    expect(await counted(await open({ settings, databaseUrl: eligo.databaseUrl }), red)).toBe("2 from sql");
+  },
+);
+
+test("a query process reloads when the database goes back in time under it", async () => {
+  const eligo = await open();
+  await eligo.ingest([...person("a"), ...person("b")]);
+  expect(await counted(eligo, red)).toBe("2 from bitmap");
+  // As after a restore that has since reached the same position by other events.
+  await runSql(
+    eligo.databaseUrl,
+    "delete from participant_response_c where participant = 1; update feed_head set mark = gen_random_uuid()",
+  );
+  expect(await counted(eligo, red, { fresh: true })).toBe("1 from bitmap");
+});

@@ -251,6 +251,7 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
   test("keeps a list that is too long for a link, and says so", async () => {
     const ids = Array.from({ length: 5000 }, (_, n) => `${n}`.padEnd(220, "x"));
     await visit(and(select("participant-id", "r100")));
+    await page.reload();
     await page.getByRole("button", { name: "Participant id is" }).click();
     await page.getByLabel("Paste one to a line").fill([...ids, "r100", "r101"].join(","));
     await soon(count).toBe("2");

@@ -54,8 +54,11 @@ export function FilterPicker({
       nativeEvent.preventDefault();
       if (isOpen && found.length > 0) setActive((active + step + found.length) % found.length);
       setOpen(true);
-    } else if (key === "Enter") setEntered(isOpen);
-    else if (key === "Escape") leave();
+    } else if (key === "Enter") {
+      // Picking moves the focus to a button, which the same keystroke would otherwise press.
+      nativeEvent.preventDefault();
+      setEntered(isOpen);
+    } else if (key === "Escape") leave();
   }
 
   function leave(): void {

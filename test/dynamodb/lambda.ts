@@ -6,8 +6,8 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
 import { DynamoDBStreams } from "@aws-sdk/client-dynamodb-streams";
-import { runSql, temporaryFolder } from "@eligo/test-support";
-import { beforeAll, describe, expect, test } from "vitest";
+import { createDatabase, runSql, temporaryFolder } from "@eligo/test-support";
+import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { bundleLambda } from "../../scripts/bundle-lambda.js";
 import { answer, emptyStores, eventually, inThisProcess, select } from "./cluster.ts";
 
@@ -56,10 +56,10 @@ async function openStream(TableName) {
 
 export function inLambda(servers) {
   describe("the bundled Lambda handler", () => {
-    let [eligo, lambda, newRecords, sql] = [];
+    let [settings, eligo, lambda, newRecords, sql] = [];
 
     beforeAll(async () => {
-      const settings = { ...(await emptyStores(servers)), ELIGO_DYNAMODB_PROJECTOR: "lambda" };
+      settings = { ...(await emptyStores(servers)), ELIGO_DYNAMODB_PROJECTOR: "lambda" };
       sql = (text) => runSql(settings.DATABASE_URL, text);
       eligo = await inThisProcess("all", settings);
       await eventually(async () =>
@@ -117,6 +117,12 @@ export function inLambda(servers) {
       expect(await owners("Newt")).toBe(0);
       await lambda.invoke([{ eventSource: "aws:sqs", body: "{}" }]);
       await eventually(async () => expect(await owners("Newt")).toBe(1));
+    });
+
+    test("is not needed to fill a new database from the table", async () => {
+      const newcomer = await inThisProcess("all", { ...settings, DATABASE_URL: await createDatabase() });
+      onTestFinished(newcomer.stop);
+      await eventually(async () => expect(await newcomer.count({ type: "ANSWERED", filterId: "pet" })).toBe(4));
     });
   });
 }

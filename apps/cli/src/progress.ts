@@ -14,19 +14,21 @@ export function progress(label: string, expected = 1): Progress {
     notTTYSchedule: 2000,
     emptyOnZero: true,
   });
-  let began: number | undefined;
+  // Work that resumes begins part-way.
+  let first: { readonly at: number; readonly done: number } | undefined;
   return {
     update(done, total = expected) {
-      const seconds = ((performance.now() - (began ?? performance.now())) / 1000) * (total / done - 1);
-      const left =
-        done > 0 && seconds >= 5
-          ? `, ${seconds < 100 ? `${Math.round(seconds)} s` : `${Math.round(seconds / 60)} min`} left`
-          : "";
-      if (began === undefined) bar.start(total, done, { left });
-      began ??= performance.now();
+      if (!first) bar.start(total, done, { left: "" });
+      first ??= { at: performance.now(), done };
+      const seconds = (((performance.now() - first.at) / 1000) * (total - done)) / (done - first.done);
       bar.setTotal(Math.max(total, done));
-      bar.update(done, { left });
+      bar.update(done, { left: timeLeft(seconds) });
     },
     stop: () => bar.stop(),
   };
+}
+
+function timeLeft(seconds: number): string {
+  if (!Number.isFinite(seconds) || seconds < 5) return "";
+  return seconds < 100 ? `, ${Math.round(seconds)} s left` : `, ${Math.round(seconds / 60)} min left`;
 }

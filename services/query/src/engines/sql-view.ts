@@ -1,4 +1,4 @@
-import { AudienceSql, type Condition, countSql } from "@eligo/audience-compiler";
+import { AudienceSql, type Condition, countSql, type Statement } from "@eligo/audience-compiler";
 import type { Db } from "@eligo/database";
 import type { Promotions, Scale } from "@eligo/schema";
 import { packedIntegers, unpackIntegers } from "../live/packed.ts";
@@ -18,11 +18,11 @@ export class SqlView implements View {
   /** Runs a statement that is written around an audience's tests. */
   select<Row>(write: (audience: AudienceSql) => string): Promise<Row[]> {
     const audience = new AudienceSql(this.promotions);
-    return run(this.db, audience.statement(write(audience)));
+    return this.run(audience.statement(write(audience)));
   }
 
   async count(audience: Condition): Promise<number> {
-    const [row] = await run<{ count: string }>(this.db, countSql(audience, this.promotions));
+    const [row] = await this.run<{ count: string }>(countSql(audience, this.promotions));
     return Number(row?.count);
   }
 
@@ -69,6 +69,16 @@ export class SqlView implements View {
       (sql) => `select ${packedIntegers("p.number")} as members from participant p ${sql.where(audience)}`,
     );
     return unpackIntegers(row?.members ?? null).sort();
+  }
+
+  /** Each leaf may build a hash table of up to `work_mem`, so a wide audience gets less for each. */
+  private async run<Row>(statement: Statement): Promise<Row[]> {
+    const { length } = statement.parameters;
+    if (length > 64) {
+      const kilobytes = Math.max(64, Math.round((4 * 2 ** 20) / length));
+      await run(this.db, { sql: "select set_config('work_mem', $1, true)", parameters: [`${kilobytes}kB`] });
+    }
+    return run(this.db, statement);
   }
 }
 

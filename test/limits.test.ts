@@ -57,7 +57,11 @@ test("under a memory cap, input past each limit is refused and input just below 
 
   expect((await eligo.ok("POST", "/v1/count", nots(62))).count).toBe(3);
   expect(await onBothEngines(eligo, ids(500_000))).toEqual([2, 2]);
-  expect(await onBothEngines(eligo, wide(3300))).toEqual([3, 3]);
+  await eligo.ingest([answered('a"\\,{', "q", 0)]);
+  expect(await onBothEngines(eligo, select("participant-id", [...ids(30_000).selectedValues, 'a"\\,{']))).toEqual([
+    3, 3,
+  ]);
+  expect(await onBothEngines(eligo, wide(3300))).toEqual([4, 4]);
   expect(
     await eligo.count(
       select(

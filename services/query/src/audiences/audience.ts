@@ -1,3 +1,4 @@
+import { setImmediate as breathe } from "node:timers/promises";
 import {
   type AudienceContext,
   activeWithin,
@@ -49,11 +50,20 @@ export interface Audience extends AudienceContext {
   readonly condition: Condition;
   readonly engine: EngineChoice;
   readonly disclosure: Disclosure;
+  /** It has so many values that even sorting them for a cache key would hold up other requests. */
+  readonly isHuge: boolean;
   /** A selected value as the caller wrote it. */
   spellingOf(filterId: string, key: string): string;
 }
 
-export function readAudience(context: QueryContext, request: AudienceRequest, { caller }: Asker): Audience {
+const manyValues = 20_000;
+
+/** Between the steps of a huge audience, other requests get their turn. */
+export async function readAudience(
+  context: QueryContext,
+  request: AudienceRequest,
+  { caller }: Asker,
+): Promise<Audience> {
   const { catalogue, today } = context.present();
   const criterion = parseAudience(request.criteria, context.limits);
   checkAudience(criterion, { catalogue, today });
@@ -64,12 +74,19 @@ export function readAudience(context: QueryContext, request: AudienceRequest, { 
     context.usage.note(filterId);
   }
 
+  const isHuge = written.reduce((sum, leaf) => sum + (leaf.kind === "select" ? leaf.values.length : 0), 0) > manyValues;
+  if (isHuge) await breathe();
   const criteria = normalise(criterion, { catalogue, today });
+  if (isHuge) await breathe();
   const activeWithinDays = request.activeWithinDays === undefined ? context.activeWithinDays : request.activeWithinDays;
   const window = activeWithin(activeWithinDays, today);
   const spellingOf = (filterId: string, key: string): string => {
-    const values = written.flatMap((leaf) => (leaf.kind === "select" && leaf.filterId === filterId ? leaf.values : []));
-    return String(values.find((value) => responseKey(value) === key));
+    for (const leaf of written) {
+      const values = leaf.kind === "select" && leaf.filterId === filterId ? leaf.values : [];
+      const found = values.find((value) => responseKey(value) === key);
+      if (found !== undefined) return String(found);
+    }
+    return key;
   };
   const engine = request.engine ?? "auto";
   const condition = allOf([criteria, window]);
@@ -84,6 +101,7 @@ export function readAudience(context: QueryContext, request: AudienceRequest, { 
     condition,
     engine,
     disclosure,
+    isHuge,
     spellingOf,
   };
 }

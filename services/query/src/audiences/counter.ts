@@ -43,7 +43,7 @@ export class Counter {
 
   /** As live as the feed, so the caller catches that up first. */
   async count(request: CountRequest, asker: Asker = { caller: { scope: "admin" } }): Promise<CountReply> {
-    const audience = readAudience(this.context, request, asker);
+    const audience = await readAudience(this.context, request, asker);
     const { count, engine, computedAt, emptiedByWindow } = await this.compute(audience, request.fresh ?? false, asker);
     const remarks = await remarksOn(this.context, audience, emptiedByWindow);
     return { ...audience.disclosure.counts({ count }), engine, computedAt: formatInstant(computedAt), ...remarks };
@@ -63,7 +63,7 @@ export class Counter {
       };
     };
     const bitmaps = audience.engine === "sql" ? undefined : await engines.planBitmaps([audience.condition], asker);
-    const usesCache = audience.engine === "auto" && !bitmaps?.isInMemory;
+    const usesCache = audience.engine === "auto" && !bitmaps?.isInMemory && !audience.isHuge;
     const key = usesCache ? this.keyOf(audience) : undefined;
     if (key && !fresh) {
       const cached = await this.cache.get(key);
@@ -72,12 +72,11 @@ export class Counter {
       if (cached) bitmaps?.run(async () => true).catch(() => {});
       if (cached) return { ...cached, engine: "cache" };
     }
+    const onSql = (signal: AbortSignal | undefined): Promise<Outcome> => engines.readSql(signal, read);
     // A computation that began at the same position of the feed is as live as a new one would be.
-    const outcome =
-      (await bitmaps?.run(read)) ??
-      (await this.inFlight.join(`${this.feed.position} ${key ?? this.keyOf(audience)}`, asker.signal, (signal) =>
-        engines.readSql(signal, read),
-      ));
+    const shared = (): Promise<Outcome> =>
+      this.inFlight.join(`${this.feed.position} ${key ?? this.keyOf(audience)}`, asker.signal, onSql);
+    const outcome = (await bitmaps?.run(read)) ?? (await (audience.isHuge ? onSql(asker.signal) : shared()));
     if (key) await this.cache.set(key, outcome);
     return outcome;
   }

@@ -33,7 +33,7 @@ export function audienceRoutes(context: QueryContext, counter: Counter): Route[]
       answers: "`{sql, parameters, activeWithinDays, warnings}`",
       body: z.strictObject(audienceFields),
       async handle(request) {
-        const audience = readAudience(context, request.body, request);
+        const audience = await readAudience(context, request.body, request);
         const promotions = await context.reads.quick((db) => readPromotions(db, "ready"));
         return { ...countSql(audience.condition, promotions), ...(await remarksOn(context, audience, false)) };
       },
@@ -45,7 +45,7 @@ export function audienceRoutes(context: QueryContext, counter: Counter): Route[]
       answers: "`{total, base, steps: [{alone, cumulative, without}], engine, activeWithinDays, warnings}`",
       body: z.strictObject(audienceFields),
       async handle(request) {
-        const reply = await funnel(context, readAudience(context, request.body, request), request);
+        const reply = await funnel(context, await readAudience(context, request.body, request), request);
         request.engine = reply.engine;
         return reply;
       },
@@ -76,7 +76,7 @@ export function audienceRoutes(context: QueryContext, counter: Counter): Route[]
         limit: pageSize.default(10_000),
       }),
       async handle(request) {
-        const audience = readAudience(context, request.body, request);
+        const audience = await readAudience(context, request.body, request);
         const filter = requireFilter(audience.catalogue, request.body.by, "/by");
         const { emptied, ...reply } = await breakdown(context, audience, filter, request.body, request);
         request.engine = reply.engine;

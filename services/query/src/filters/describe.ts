@@ -56,7 +56,11 @@ export async function valuesOfFilter(
   const hasTooMany =
     isList(filter.filterId) && (await listChoices(context, filter, mostChoices + 1)).length > mostChoices;
   if (hasTooMany || filter.filterId === "participant-id") return { values: [], truncated: true };
-  const everybody = readAudience(context, { criteria: { type: "AND", criteria: [] }, activeWithinDays: null }, asker);
+  const everybody = await readAudience(
+    context,
+    { criteria: { type: "AND", criteria: [] }, activeWithinDays: null },
+    asker,
+  );
   const {
     groups,
     engine: _engine,

@@ -31,7 +31,7 @@ export async function exportAudience(
   request: z.output<typeof exportRequest>,
   asker: Asker,
 ): Promise<Reply> {
-  const audience = readAudience(context, request, asker);
+  const audience = await readAudience(context, request, asker);
   const fields = checkFields(audience.catalogue, request.fields);
   const format = request.format === "csv" ? csv(fields ?? allFields(audience.catalogue)) : ndjson;
   const members = await context.engines.read(audience.engine, [audience.condition], asker, (view) =>

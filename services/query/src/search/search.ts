@@ -61,7 +61,7 @@ export async function search(
   if (request.cursor && request.offset !== undefined) {
     throw new EligoError("invalid_request", "Give a cursor or an offset, not both.", { path: "/offset" });
   }
-  const audience = readAudience(context, request, asker);
+  const audience = await readAudience(context, request, asker);
   const fields = checkFields(audience.catalogue, request.fields);
   const { total, engine, emptied, rows } = await (request.sort ? sorted : inOrderOfArrival)(
     context,

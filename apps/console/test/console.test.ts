@@ -44,10 +44,16 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
 
   test("imports a survey, with guesses corrected, and lands in the builder", async () => {
     await page.getByRole("link", { name: "Import a survey" }).click();
+    await page.getByLabel("Survey file").setInputFiles({ ...surveyFile, buffer: Buffer.alloc(0) });
+    await page.getByRole("alert").getByText("empty").waitFor();
+    await button("Choose another file").click();
     await page.getByLabel("Survey file").setInputFiles(surveyFile);
     await page.getByLabel("Filter id of Q3").fill("pet");
     await page.getByLabel("Use of Room").focus();
     await page.getByLabel("Use of Room").selectOption("skipped");
+    await page.getByLabel("Use of Country").selectOption("skipped");
+    await page.getByText("5 columns make 2 filters").waitFor();
+    await button("Undo the last correction").click();
     await page.getByText("5 columns make 3 filters").waitFor();
     await expectAccessible();
     expect(await eligo.count(and())).toBe(0);
@@ -249,7 +255,8 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
   });
 
   test("keeps a list that is too long for a link, and says so", async () => {
-    const ids = Array.from({ length: 5000 }, (_, n) => `${n}`.padEnd(220, "x"));
+    // Each of these characters takes nine in an address.
+    const ids = Array.from({ length: 500 }, (_, n) => `${n}`.padEnd(240, "語"));
     await visit(and(select("participant-id", "r100")));
     await page.reload();
     await page.getByRole("button", { name: "Participant id is" }).click();

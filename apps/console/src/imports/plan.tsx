@@ -15,7 +15,9 @@ const stages = { reading: "Reading the file", checking: "Checking the rows", sto
 export function Plan({ file }: { file: File }): ReactNode {
   const { scope } = use(AccessContext);
   const id = useId();
-  const [options, setOptions] = useState<ImportOptions>({});
+  const [corrections, setCorrections] = useState<readonly ImportOptions[]>([]);
+  const options = corrections.at(-1) ?? {};
+  const correct = (next: ImportOptions): void => setCorrections([...corrections, next]);
   const [progress, setProgress] = useState<ImportProgress>();
   const plan = useRead(
     ["plan", id, options],
@@ -44,9 +46,9 @@ export function Plan({ file }: { file: File }): ReactNode {
             {plan.data && <p className="muted">{summary(plan.data)}</p>}
           </div>
           <div className="row">
-            {Object.keys(options).length > 0 && (
-              <button type="button" disabled={store.isPending} onClick={() => setOptions({})}>
-                Undo my corrections
+            {corrections.length > 0 && (
+              <button type="button" disabled={store.isPending} onClick={() => setCorrections(corrections.slice(0, -1))}>
+                Undo the last correction
               </button>
             )}
             <button type="button" className="primary" disabled={isBusy || !plan.data} onClick={confirm}>
@@ -63,14 +65,14 @@ export function Plan({ file }: { file: File }): ReactNode {
         {failure && <Failure error={failure} retry={plan.error ? plan.refetch : confirm} />}
         <Warnings warnings={plan.data?.warnings ?? []} />
         <fieldset disabled={store.isPending}>
-          <ReadingOptions options={options} detected={plan.data?.file} onChange={setOptions} />
+          <ReadingOptions options={options} detected={plan.data?.file} onChange={correct} />
         </fieldset>
       </section>
       {plan.data && (
         <fieldset className="card" disabled={store.isPending} aria-busy={plan.isPlaceholderData}>
           <ColumnTable
             report={plan.data}
-            onCorrect={(place, change) => setOptions((now) => correctColumn(now, place, change))}
+            onCorrect={(place, change) => correct(correctColumn(options, place, change))}
           />
         </fieldset>
       )}

@@ -18,12 +18,12 @@ export function linkTo(page: Page, parameters: Parameters = {}): string {
   return given.length === 0 ? `#/${page}` : `#/${page}?${new URLSearchParams(given)}`;
 }
 
-export function go(link: string, { replace = false } = {}): void {
+export function go(link: string): void {
   if (link === currentHash()) return;
   const fits = link.length <= longestHash;
   // The stand-in is not JSON, so elsewhere it opens as a damaged link and never as another audience.
   const shown = fits ? link : linkTo("audience", { criteria: "too-long-for-a-link" });
-  history[replace ? "replaceState" : "pushState"](fits ? null : link, "", shown);
+  history.pushState(fits ? null : link, "", shown);
   dispatchEvent(new PopStateEvent("popstate"));
 }
 

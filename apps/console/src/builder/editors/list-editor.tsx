@@ -14,7 +14,7 @@ export function ListEditor({ leaf, onChange }: EditorProps): ReactNode {
       hint={`${counted(selected.length, "entry", "entries")} in the list`}
     >
       <textarea
-        className="code"
+        className="code lines"
         rows={6}
         spellCheck={false}
         value={draft.value}

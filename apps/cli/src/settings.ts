@@ -24,6 +24,8 @@ export const settingsSchema = z.object({
     .string()
     .regex(/^\d+(\.\d+)?$/, "expected a number")
     .transform(Number)
+    // WebAssembly has 4 GB, and requests need some of that to work in.
+    .pipe(z.number().max(3000))
     .default(1024),
   ELIGO_ACTIVE_WITHIN_DAYS: z
     .union([wholeNumber(0), z.enum(["none", "null"]).transform(() => null)], {

@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Bitset } from "../src/bitmaps/bitset.ts";
 import { Directory } from "../src/bitmaps/directory.ts";
+import { idListOf } from "../src/bitmaps/id-list.ts";
 import { RangeIndex } from "../src/bitmaps/range-index.ts";
-import { Bitmap } from "../src/bitmaps/roaring.ts";
 
 // Large enough for many bins, both digits and several layers, which the end-to-end tests are too small to reach.
 
@@ -19,7 +20,7 @@ test.each(Object.keys(shapes))("ranges over %s match a scan, before and after ch
   const valuesFor = (shift) => [
     ...new Set(Array.from({ length: [0, 1, 1, 2, 3][draw() % 5] }, () => shapes[name](draw()) + shift)),
   ];
-  const truth = Array.from({ length: 20_000 }, () => valuesFor(0));
+  const truth = Array.from({ length: 70_000 }, () => valuesFor(0));
   const index = await RangeIndex.build(
     Uint32Array.from(truth.flatMap((values, n) => values.map(() => n))),
     Float64Array.from(truth.flat()),
@@ -27,22 +28,21 @@ test.each(Object.keys(shapes))("ranges over %s match a scan, before and after ch
   const scan = (test) => truth.flatMap((values, n) => (test(values) ? [n] : [])).join();
   const kept = { lower: 0, upper: 3000 };
 
-  for (let round = 0; round < 30; round++) {
+  for (let round = 0; round < 15; round++) {
     const [lower, upper] = [
       round % 7 ? shapes[name](draw()) : -Infinity,
       round % 5 ? shapes[name](draw()) : Infinity,
     ].sort((a, b) => a - b);
     for (const range of [{ lower, upper }, kept]) {
-      expect(index.remembered(range).toArray().join()).toBe(
+      expect(index.between(range).toUint32Array().join()).toBe(
         scan((values) => values.some((value) => value >= range.lower && value <= range.upper)),
       );
     }
     const wanted = new Set(truth.slice(round * 50).find((values) => values.length === 2));
     const every = round % 2 === 0;
-    expect(index.among({ values: wanted, every }).toArray().join()).toBe(
+    expect(index.among({ values: wanted, every }).toUint32Array().join()).toBe(
       scan((values) => [...wanted][every ? "every" : "some"]((value) => values.includes(value))),
     );
-    index.forgetOldRanges();
     for (let change = 0; change < 200; change++) {
       const n = change === 0 ? truth.length : draw() % truth.length;
       truth[n] = valuesFor([0, 0.5, 1e6][round % 3]);
@@ -51,16 +51,19 @@ test.each(Object.keys(shapes))("ranges over %s match a scan, before and after ch
   }
   const tally = new Map();
   for (const value of truth.slice(0, 999).flat()) tally.set(value, (tally.get(value) ?? 0) + 1);
-  expect([...index.tally(Bitmap.fromRange(0, 999))].sort()).toEqual([...tally].sort());
+  expect([...index.tally(new Bitset().addMany([...Array(999).keys()]))].sort()).toEqual([...tally].sort());
 });
 
 test("the directory finds every id as it grows, and none that was erased", () => {
   const directory = new Directory();
   const ids = Array.from({ length: 70_000 }, (_, n) => `${n % 2 ? "🍍" : "p"}${n}`);
-  for (const [n, id] of ids.entries()) directory.add(n + 1, id);
-  expect(directory.numbersOf(ids).every((number, n) => number === n + 1)).toBe(true);
+  const numbersOf = (some) => [...directory.numbersOf(idListOf(some))];
+  const numbers = ids.map((_, n) => n + 1);
+  for (const start of [0, 35_000])
+    directory.addAll(numbers.slice(start, start + 35_000), idListOf(ids.slice(start, start + 35_000)));
+  expect(numbersOf(ids).join()).toBe(numbers.join());
   directory.erase(3);
-  expect([...directory.numbersOf(["p2", "P4", "p4", "p1", "", "🍍69999"])]).toEqual([5, 70_000]);
-  directory.add(70_001, "p2");
-  expect([...directory.numbersOf(["p2"])]).toEqual([70_001]);
+  expect([numbersOf(["p2", "P4", "p4", "p1", "", "p6\np8", "🍍69999"]), numbersOf([])]).toEqual([[5, 70_000], []]);
+  directory.addAll([70_001], idListOf(["p2"]));
+  expect(numbersOf(["p2"])).toEqual([70_001]);
 });

@@ -3,9 +3,11 @@ import type { Changes } from "@eligo/schema";
 import type { Feed, Follower } from "../live/feed.ts";
 import type { Reads } from "../live/reads.ts";
 import { Directory } from "./directory.ts";
+import { idListOf } from "./id-list.ts";
 import { type Held, loadGroup, loadGroups } from "./load.ts";
+import { type ParticipantSet, reformed } from "./participant-set.ts";
 import { RangeIndex } from "./range-index.ts";
-import { type Bitmap, bytesOf } from "./roaring.ts";
+import { Bitmap, bytesOf } from "./roaring.ts";
 
 interface Entry {
   readonly term: string;
@@ -70,8 +72,8 @@ export class BitmapIndex implements Follower {
     { added = [], removed = [], measured = [], created = [], erased = [] }: Changes,
     createdIds: readonly (string | null)[],
   ): void {
-    for (const [term, numbers] of added) this.change<Bitmap>(term, (bitmap) => bitmap.addMany(numbers));
-    for (const [term, numbers] of removed) this.change<Bitmap>(term, (bitmap) => bitmap.removeMany(numbers));
+    for (const [term, numbers] of added) this.change<ParticipantSet>(term, (bitmap) => bitmap.addMany(numbers));
+    for (const [term, numbers] of removed) this.change<ParticipantSet>(term, (bitmap) => bitmap.removeMany(numbers));
     for (const [term, pairs] of measured) {
       this.change<RangeIndex>(term, (index) => {
         for (const [number, values] of pairs) index.set(number, values);
@@ -79,7 +81,7 @@ export class BitmapIndex implements Follower {
     }
     if (created.length + erased.length === 0) return;
     this.change<Directory>(directorySource.term, (directory) => {
-      for (const [place, id] of createdIds.entries()) if (id !== null) directory.add(created[place] as number, id);
+      directory.addAll(created, idListOf(createdIds.map((id) => id ?? "")));
       for (const number of erased) directory.erase(number);
     });
   }
@@ -119,10 +121,7 @@ export class BitmapIndex implements Follower {
 
   private unpin(entry: Entry): void {
     entry.users--;
-    if (entry.held instanceof RangeIndex) {
-      if (entry.users === 0) entry.held.forgetOldRanges();
-      this.resized.add(entry);
-    } else if (entry.users === 0 && !entry.held && !entry.loading) this.drop(entry);
+    if (entry.users === 0 && !entry.held && !entry.loading) this.drop(entry);
   }
 
   /** A few groups at a time, so that a huge audience shares the loading lane, and is stopped before it fills memory. */
@@ -155,21 +154,26 @@ export class BitmapIndex implements Follower {
 
   private async fill(group: readonly Source[], entries: readonly Entry[]): Promise<void> {
     const loaded = await this.reads.snapshot("load", undefined, (db) => loadGroup(db, group));
-    // The snapshot may be ahead of the other bitmaps. Once the feed has passed it, all agree.
-    await this.feed.catchUp();
-    for (const [place, entry] of entries.entries()) {
-      if (this.entries.get(entry.term) !== entry) continue;
-      entry.held = loaded[place] as Held;
-      for (const change of entry.missed) change(entry.held);
-      this.measure(entry);
+    try {
+      // The snapshot may be ahead of the other bitmaps. Once the feed has passed it, all agree.
+      await this.feed.catchUp();
+      for (const [place, entry] of entries.entries()) {
+        if (this.entries.get(entry.term) !== entry) continue;
+        entry.held = loaded[place] as Held;
+        for (const change of entry.missed) change(entry.held);
+        this.measure(entry);
+      }
+    } finally {
+      for (const [place, held] of loaded.entries()) if (entries[place]?.held !== held) free(held);
     }
     if (this.bytes > this.maxBytes) this.evict();
   }
 
   private measure(entry: Entry): void {
+    if (entry.held instanceof Bitmap) entry.held = reformed(entry.held);
     const { held } = entry;
     if (!held) return;
-    const bytes = held instanceof RangeIndex || held instanceof Directory ? held.bytes() : bytesOf(held);
+    const bytes = held instanceof Bitmap ? bytesOf(held) : held.bytes();
     this.bytes += bytes - entry.bytes;
     entry.bytes = bytes;
   }
@@ -186,12 +190,16 @@ export class BitmapIndex implements Follower {
     }
   }
 
-  /** A bitmap's memory is native, so it is freed now rather than whenever its small wrapper is collected. */
   private drop(entry: Entry): void {
     if (this.entries.get(entry.term) !== entry) return;
     this.entries.delete(entry.term);
     this.bytes -= entry.bytes;
-    if (!(entry.held instanceof Directory)) entry.held?.clear();
+    free(entry.held);
     [entry.held, entry.bytes] = [undefined, 0];
   }
+}
+
+/** Bitmaps lie outside the JavaScript heap, where the garbage collector would free them late or never. */
+function free(held: Held | undefined): void {
+  if (!(held instanceof Directory)) held?.clear();
 }

@@ -1,4 +1,4 @@
-import { randomInt } from "node:crypto";
+import type { IdList } from "./id-list.ts";
 
 /**
  * Participant ids to numbers. Millions of ids in a `Map` would double the heap and lengthen every garbage collection,
@@ -12,22 +12,28 @@ export class Directory {
   private slots = new Int32Array(2048);
   private size = 0;
   private places = new Int32Array(1024);
-  private readonly seed = randomInt(2 ** 31);
 
-  add(number: number, id: string): void {
-    if (this.places[number]) return;
-    this.places = withRoom(this.places, number + 1);
-    this.records = withRoom(this.records, this.used + 3 + id.length);
-    if (++this.size * 3 > this.slots.length) this.doubleSlots();
-
-    const { records, used: place } = this;
-    records[place] = number & 0xffff;
-    records[place + 1] = number >>> 16;
-    records[place + 2] = id.length;
-    for (let unit = 0; unit < id.length; unit++) records[place + 3 + unit] = id.charCodeAt(unit);
-    this.places[number] = place;
-    this.used += 3 + id.length;
-    this.occupy(this.hash(id), place);
+  addAll(numbers: ArrayLike<number>, ids: IdList): void {
+    const { units, starts, hashes } = ids;
+    this.records = withRoom(this.records, this.used + units.length + 2 * hashes.length);
+    while ((this.size + hashes.length) * 3 > this.slots.length) this.doubleSlots();
+    const { records } = this;
+    for (let id = 0; id < hashes.length; id++) {
+      const number = numbers[id] as number;
+      const start = starts[id] as number;
+      const length = (starts[id + 1] as number) - start - 1;
+      if (length === 0 || this.places[number]) continue;
+      const place = this.used;
+      records[place] = number & 0xffff;
+      records[place + 1] = number >>> 16;
+      records[place + 2] = length;
+      for (let unit = 0; unit < length; unit++) records[place + 3 + unit] = units[start + unit] as number;
+      this.places = withRoom(this.places, number + 1);
+      this.places[number] = place;
+      this.used += 3 + length;
+      this.size++;
+      this.occupy(hashes[id] as number, place);
+    }
   }
 
   /** Wipes the id. Its slot stays, and matches nothing. */
@@ -39,11 +45,17 @@ export class Directory {
   }
 
   /** The numbers of the ids that are known. */
-  numbersOf(ids: readonly string[]): Uint32Array {
-    const numbers = new Uint32Array(ids.length);
+  numbersOf(ids: IdList): Uint32Array {
+    const { slots, records } = this;
+    const { hashes } = ids;
+    const numbers = new Uint32Array(hashes.length);
+    // Touching each id's slot and record in tight loops lets the cache misses overlap. One by one they cost most of the time.
+    for (let id = 0; id < hashes.length; id++)
+      numbers[id] = slots[(((hashes[id] as number) << 1) & (slots.length - 1)) + 1] as number;
+    for (let id = 0; id < hashes.length; id++) numbers[id] = records[numbers[id] as number] as number;
     let found = 0;
-    for (const id of ids) {
-      const number = this.numberOf(id);
+    for (let id = 0; id < hashes.length; id++) {
+      const number = this.numberOf(ids, id);
       if (number > 0) numbers[found++] = number;
     }
     return numbers.subarray(0, found);
@@ -53,15 +65,17 @@ export class Directory {
     return this.records.byteLength + this.slots.byteLength + this.places.byteLength;
   }
 
-  private numberOf(id: string): number {
+  private numberOf({ units, starts, hashes }: IdList, id: number): number {
     const { slots, records } = this;
-    const hash = this.hash(id);
+    const hash = hashes[id] as number;
+    const start = starts[id] as number;
+    const length = (starts[id + 1] as number) - start - 1;
     for (let slot = (hash << 1) & (slots.length - 1); slots[slot + 1] !== 0; slot = (slot + 2) & (slots.length - 1)) {
       const place = slots[slot + 1] as number;
-      if (slots[slot] !== hash || records[place + 2] !== id.length) continue;
+      if (slots[slot] !== hash || records[place + 2] !== length) continue;
       let unit = 0;
-      while (unit < id.length && records[place + 3 + unit] === id.charCodeAt(unit)) unit++;
-      if (unit === id.length) return (records[place] as number) + (records[place + 1] as number) * 0x10000;
+      while (unit < length && records[place + 3 + unit] === units[start + unit]) unit++;
+      if (unit === length) return (records[place] as number) + (records[place + 1] as number) * 0x10000;
     }
     return 0;
   }
@@ -80,17 +94,11 @@ export class Directory {
     for (let slot = 0; slot < old.length; slot += 2)
       if (old[slot + 1] !== 0) this.occupy(old[slot] as number, old[slot + 1] as number);
   }
-
-  private hash(id: string): number {
-    let hash = this.seed;
-    for (let unit = 0; unit < id.length; unit++) hash = Math.imul(hash ^ id.charCodeAt(unit), 0x01000193);
-    return hash ^ (hash >>> 15);
-  }
 }
 
 function withRoom<Units extends Uint16Array | Int32Array>(units: Units, length: number): Units {
   if (length <= units.length) return units;
-  const grown = new (units.constructor as new (length: number) => Units)(Math.ceil(length * 1.25));
+  const grown = new (units.constructor as new (length: number) => Units)(Math.ceil(length * 1.5));
   grown.set(units);
   return grown;
 }

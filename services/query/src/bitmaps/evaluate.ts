@@ -1,130 +1,116 @@
 import { directorySource, type Plan } from "@eligo/audience-compiler";
 import { visibleTerm } from "@eligo/schema";
+import { Bitset, emptySet } from "./bitset.ts";
 import type { Directory } from "./directory.ts";
+import { idListOf } from "./id-list.ts";
 import type { Held } from "./load.ts";
+import type { Formula } from "./pages.ts";
+import { membersOf, type ParticipantSet } from "./participant-set.ts";
 import type { RangeIndex } from "./range-index.ts";
-import { Bitmap } from "./roaring.ts";
+import type { Bitmap } from "./roaring.ts";
 
-/** A set of participants, or all but those. A temporary bitmap may be changed, and must be cleared by its last user. */
+/** A set of participants, or all but those. A temporary one may be changed, and is cleared by its last user. */
 interface Operand {
-  readonly bitmap: Bitmap;
+  readonly bits: Bitset;
   readonly inverted: boolean;
   readonly temporary: boolean;
 }
 
-/** Operands are combined this many at a time, which bounds the memory that a wide audience takes. */
-const operandsAtOnce = 32;
+const visible: Plan = { op: "set", term: visibleTerm };
 
-/** Runs plans on the bitmaps in memory. No complement is ever built: NOT is a flag until an AND subtracts it. */
+/**
+ * Runs plans on the sets in memory, with two running results for each level of nesting. No complement is ever built:
+ * NOT is a flag until an AND subtracts it.
+ */
 export class Evaluation {
   constructor(private readonly held: (term: string) => Held) {}
 
-  /** The last operation only counts, and builds nothing. */
   count(plan: Plan): number {
-    const operands = ordered([this.visible(), ...this.operands(plan.op === "and" ? plan.operands : [plan], false)]);
-    const last = operands.pop() as Operand;
-    if (operands.length === 0) return last.bitmap.size;
-    const rest = intersect(operands);
-    const count = last.inverted ? rest.bitmap.andNotCardinality(last.bitmap) : rest.bitmap.andCardinality(last.bitmap);
-    release(rest);
-    release(last);
+    const everyone = this.evaluate(visible);
+    const count = this.countWithin(everyone.bits, plan);
+    release(everyone);
     return count;
   }
 
-  /** A new bitmap of the visible participants who match. */
-  members(plan: Plan): Bitmap {
-    return this.within(this.visible().bitmap, plan);
+  /** A new set of the visible participants who match. */
+  members(plan: Plan): Bitset {
+    const everyone = this.evaluate(visible);
+    const members = this.within(everyone.bits, plan);
+    release(everyone);
+    return members;
   }
 
-  /** A new bitmap of those in `audience` who match. */
-  within(audience: Bitmap, plan: Plan): Bitmap {
-    const operands = this.operands(plan.op === "and" ? plan.operands : [plan], false);
-    const { bitmap, temporary } = intersect(ordered([borrowed(audience), ...operands]));
-    return temporary ? bitmap : bitmap.clone();
-  }
-
-  countWithin(audience: Bitmap, plan: Plan): number {
+  /** A new set of those in `audience` who match. */
+  within(audience: Bitset, plan: Plan): Bitset {
     const operand = this.evaluate(plan);
-    const count = operand.inverted
-      ? audience.andNotCardinality(operand.bitmap)
-      : audience.andCardinality(operand.bitmap);
-    release(operand);
-    return count;
+    return combine(operand.inverted ? "andNot" : "and", borrowed(audience), operand).bits;
   }
 
-  private visible(): Operand {
-    return borrowed(this.held(visibleTerm) as Bitmap);
+  countWithin(audience: Bitset, plan: Plan): number {
+    const sparse = this.sparse(plan);
+    if (sparse) return audience.countAmong(membersOf(sparse));
+    const operand = this.evaluate(plan);
+    const common = audience.countCommon(operand.bits);
+    release(operand);
+    return operand.inverted ? audience.size - common : common;
   }
 
   private evaluate(plan: Plan): Operand {
     switch (plan.op) {
       case "and":
-        return intersect(ordered(this.operands(plan.operands, false)));
+        return this.intersect(plan.operands, false);
       case "or":
-        return invert(intersect(ordered(this.operands(plan.operands, true))));
+        return invert(this.intersect(plan.operands, true));
       case "not":
         return invert(this.evaluate(plan.operand));
-      case "set":
-        return borrowed(this.held(plan.term) as Bitmap);
+      case "set": {
+        const set = this.held(plan.term) as ParticipantSet;
+        return set instanceof Bitset ? borrowed(set) : made(new Bitset().addMany(membersOf(set)));
+      }
       case "scale": {
         const index = this.held(plan.term) as RangeIndex;
-        if (plan.leaf.kind === "values") return made(index.among(plan.leaf));
-        const remembered = index.remembered(plan.leaf);
-        return remembered ? borrowed(remembered) : made(index.between(plan.leaf));
+        return made(plan.leaf.kind === "range" ? index.between(plan.leaf) : index.among(plan.leaf));
       }
       case "ids":
-        return made(new Bitmap((this.held(directorySource.term) as Directory).numbersOf(plan.ids).sort()));
+        return made(new Bitset().addMany((this.held(directorySource.term) as Directory).numbersOf(idListOf(plan.ids))));
     }
   }
 
-  /** The operands of an AND. An OR is the inverse of the AND of its inverted operands. */
-  private operands(plans: readonly Plan[], inverted: boolean): Operand[] {
-    let operands: Operand[] = [];
-    let temporaries = 0;
+  /** An AND of the plans, or of their inverses, which is the inverse of their OR. */
+  private intersect(plans: readonly Plan[], inverses: boolean): Operand {
+    let kept: Operand | undefined;
+    let dropped: Operand | undefined;
     for (const plan of plans) {
-      const operand = inverted ? invert(this.evaluate(plan)) : this.evaluate(plan);
-      if (operand.inverted && operand.bitmap.isEmpty) continue;
-      operands.push(operand);
-      if (operand.temporary && ++temporaries % operandsAtOnce === 0) operands = [intersect(ordered(operands))];
+      const sparse = inverses && dropped?.temporary && this.sparse(plan);
+      if (sparse) {
+        dropped?.bits.addMany(membersOf(sparse));
+        continue;
+      }
+      const operand = this.evaluate(plan);
+      if (operand.inverted !== inverses) dropped = dropped ? combine("or", dropped, operand) : operand;
+      else kept = kept ? combine("and", kept, operand) : operand;
     }
-    return operands;
+    if (!kept) return { ...(dropped ?? borrowed(emptySet)), inverted: true };
+    return dropped ? combine("andNot", kept, dropped) : { ...kept, inverted: false };
+  }
+
+  private sparse(plan: Plan): Bitmap | undefined {
+    const set = plan.op === "set" ? (this.held(plan.term) as ParticipantSet) : undefined;
+    return set instanceof Bitset ? undefined : set;
   }
 }
 
-const borrowed = (bitmap: Bitmap): Operand => ({ bitmap, inverted: false, temporary: false });
-const made = (bitmap: Bitmap): Operand => ({ bitmap, inverted: false, temporary: true });
-const invert = ({ bitmap, inverted, temporary }: Operand): Operand => ({ bitmap, inverted: !inverted, temporary });
+const borrowed = (bits: Bitset): Operand => ({ bits, inverted: false, temporary: false });
+const made = (bits: Bitset): Operand => ({ bits, inverted: false, temporary: true });
+const invert = ({ bits, inverted, temporary }: Operand): Operand => ({ bits, inverted: !inverted, temporary });
 
-function release({ bitmap, temporary }: Operand): void {
-  if (temporary) bitmap.clear();
+function release({ bits, temporary }: Operand): void {
+  if (temporary) bits.clear();
 }
 
-/** The smallest set first, so that the running result is small from the start; what is subtracted comes last. */
-function ordered(operands: Operand[]): Operand[] {
-  const kept = operands.filter(({ inverted }) => !inverted).map((operand) => ({ operand, size: operand.bitmap.size }));
-  return [
-    ...kept.sort((a, b) => a.size - b.size).map(({ operand }) => operand),
-    ...operands.filter(({ inverted }) => inverted),
-  ];
-}
-
-/** Takes ordered operands, and releases them. */
-function intersect(operands: readonly Operand[]): Operand {
-  const [first, ...others] = operands;
-  if (!first) return invert(made(new Bitmap()));
-  if (others.length === 0) return first;
-  if (first.inverted) {
-    const union = Bitmap.orMany(operands.map(({ bitmap }) => bitmap));
-    for (const operand of operands) release(operand);
-    return invert(made(union));
-  }
-  let result = first.temporary ? first.bitmap : undefined;
-  for (const operand of others) {
-    const { bitmap, inverted } = operand;
-    if (!result) result = inverted ? Bitmap.andNot(first.bitmap, bitmap) : Bitmap.and(first.bitmap, bitmap);
-    else if (inverted) result.andNotInPlace(bitmap);
-    else result.andInPlace(bitmap);
-    release(operand);
-  }
-  return made(result as Bitmap);
+/** A formula of two operands' bits, whatever their flags, written over one of them if it may be. */
+function combine(formula: Formula, a: Operand, b: Operand): Operand {
+  const result = (a.temporary ? a.bits : b.temporary ? b.bits : new Bitset()).assign(formula, a.bits, b.bits);
+  if (a.temporary) release(b);
+  return made(result);
 }

@@ -5,10 +5,11 @@ import { scaleRowsSql } from "../engines/scale-sql.ts";
 import { packedFloats, packedIntegers, unpackFloats, unpackIntegers } from "../live/packed.ts";
 import { run } from "../live/reads.ts";
 import { Directory } from "./directory.ts";
+import { type IdList, idListFromLines } from "./id-list.ts";
+import { type ParticipantSet, setOf } from "./participant-set.ts";
 import { RangeIndex } from "./range-index.ts";
-import { Bitmap } from "./roaring.ts";
 
-export type Held = Bitmap | RangeIndex | Directory;
+export type Held = ParticipantSet | RangeIndex | Directory;
 
 type RowSource = Extract<SetSource, { kind: "response" | "entry" }>;
 
@@ -41,7 +42,7 @@ function tableOf(source: RowSource): string {
   return source.kind === "response" ? responseTable(source.filterId) : listLayouts[source.list].table;
 }
 
-async function loadRows(db: Db, group: readonly RowSource[]): Promise<Bitmap[]> {
+async function loadRows(db: Db, group: readonly RowSource[]): Promise<ParticipantSet[]> {
   const first = group[0] as RowSource;
   const layout = first.kind === "entry" ? listLayouts[first.list] : undefined;
   const test = layout
@@ -53,17 +54,20 @@ async function loadRows(db: Db, group: readonly RowSource[]): Promise<Bitmap[]> 
       from unnest($1::${layout ? "text" : "int8"}[]) with ordinality as wanted (key, place) order by place`,
     parameters: [group.map((source) => (source.kind === "entry" ? source.id : source.hash))],
   });
-  return found.map(({ members }) => new Bitmap(unpackIntegers(members)));
+  return found.map(({ members }) => setOf(unpackIntegers(members)));
 }
 
-async function loadMatching(db: Db, source: Extract<SetSource, { kind: "visible" | "answered" }>): Promise<Bitmap> {
+async function loadMatching(
+  db: Db,
+  source: Extract<SetSource, { kind: "visible" | "answered" }>,
+): Promise<ParticipantSet> {
   const parameters = new Parameters();
   const leaf =
     source.kind === "answered" ? leafSql(source, new Map(), parameters) : { test: "not p.banned and not p.deleted" };
   const members = "test" in leaf ? `select number as participant from participant p where ${leaf.test}` : leaf.members;
   const sql = `select ${packedIntegers("participant")} as members from (${members}) as members`;
   const [row] = await run<{ members: string | null }>(db, { sql, parameters: parameters.values });
-  return new Bitmap(unpackIntegers(row?.members ?? null));
+  return setOf(unpackIntegers(row?.members ?? null));
 }
 
 async function loadScale(db: Db, { filterId, scale }: ScaleSource): Promise<RangeIndex> {
@@ -86,7 +90,7 @@ async function loadDirectory(db: Db): Promise<Directory> {
     });
     if (!page?.last) return directory;
     const numbers = unpackIntegers(page.numbers);
-    for (const [place, id] of page.ids.split("\n").entries()) directory.add(numbers[place] as number, id);
+    directory.addAll(numbers, idListFromLines(page.ids, numbers.length) as IdList);
     after = page.last;
   }
 }

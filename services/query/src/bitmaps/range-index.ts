@@ -1,23 +1,14 @@
 import type { RangeLeaf, ValuesLeaf } from "@eligo/audience-compiler";
 import { addTo } from "@eligo/schema";
+import type { Bitset } from "./bitset.ts";
 import { RangeLayer } from "./range-layer.ts";
-import { type Bitmap, bytesOf } from "./roaring.ts";
 
 /** Fewer values than this are quicker to walk than to index. */
 const smallestLayer = 5000;
 const mostLayers = 8;
-const rememberedRanges = 12;
-
-interface Remembered {
-  readonly lower: number;
-  readonly upper: number;
-  readonly members: Bitmap;
-}
 
 /** Every participant's numbers or dates for one filter. Their first value is in the first layer, and so on. */
 export class RangeIndex {
-  /** Recent ranges, kept live, the oldest use first. Nearly every audience has the same activity window. */
-  private readonly recent = new Map<string, Remembered>();
   private spilledSinceBuild = 0;
 
   private constructor(
@@ -29,11 +20,11 @@ export class RangeIndex {
   /** `numbers` and `values` pair up, in any order. */
   static async build(numbers: Uint32Array, values: Float64Array): Promise<RangeIndex> {
     const layers: RangeLayer[] = [];
-    let rest = { numbers, values };
+    let rest: Pairs = { numbers, values };
     do {
-      const { column, ...more } = takeLayer(rest.numbers, rest.values);
-      layers.push(await RangeLayer.build(column));
-      rest = more;
+      const [taken, left] = takeLayer(rest);
+      layers.push(await RangeLayer.build(taken.numbers, taken.values));
+      rest = left;
     } while (rest.numbers.length >= smallestLayer && layers.length < mostLayers);
     const spilled = new Map<number, number[]>();
     for (const [place, number] of rest.numbers.entries()) addTo(spilled, number, rest.values[place] as number);
@@ -47,41 +38,18 @@ export class RangeIndex {
       this.spilled.set(number, values.slice(this.layers.length));
       this.spilledSinceBuild++;
     }
-    for (const { lower, upper, members } of this.recent.values()) {
-      if (values.some((value) => value >= lower && value <= upper)) members.add(number);
-      else members.remove(number);
-    }
   }
 
-  /** A bitmap that stays this index's own, and is good until `forgetOldRanges`. Missing when there is no room for it. */
-  remembered(leaf: RangeLeaf): Bitmap | undefined {
-    const key = `${leaf.lower} ${leaf.upper}`;
-    let range = this.recent.get(key);
-    if (!range && this.recent.size >= 2 * rememberedRanges) return undefined;
-    range ??= { lower: leaf.lower, upper: leaf.upper, members: this.between(leaf) };
-    this.recent.delete(key);
-    this.recent.set(key, range);
-    return range.members;
-  }
-
-  forgetOldRanges(): void {
-    for (const [key, { members }] of this.recent) {
-      if (this.recent.size <= rememberedRanges) break;
-      members.clear();
-      this.recent.delete(key);
-    }
-  }
-
-  /** A new bitmap. */
-  between({ lower, upper }: RangeLeaf): Bitmap {
+  /** A new set. */
+  between({ lower, upper }: RangeLeaf): Bitset {
     return this.union(
       (layer) => layer.between(lower, upper),
       (value) => value >= lower && value <= upper,
     );
   }
 
-  /** A new bitmap. */
-  among({ values, every }: ValuesLeaf): Bitmap {
+  /** A new set. */
+  among({ values, every }: ValuesLeaf): Bitset {
     const members = this.union(
       (layer) => layer.among(values),
       (value) => values.has(value),
@@ -92,7 +60,7 @@ export class RangeIndex {
     return members.removeMany(members.toUint32Array().filter(lacksOne));
   }
 
-  tally(audience: Bitmap): Map<number, number> {
+  tally(audience: Bitset): Map<number, number> {
     const counts = new Map<number, number>();
     for (const layer of this.layers) layer.tally(audience, counts);
     for (const [number, values] of this.spilled) {
@@ -109,46 +77,49 @@ export class RangeIndex {
   }
 
   bytes(): number {
-    const ranges = [...this.recent.values()].reduce((sum, { members }) => sum + bytesOf(members), 0);
-    return this.layers.reduce((sum, layer) => sum + layer.bytes(), ranges + this.spilled.size * 120);
+    return this.layers.reduce((sum, layer) => sum + layer.bytes(), this.spilled.size * 120);
   }
 
   clear(): void {
     for (const layer of this.layers) layer.clear();
-    for (const { members } of this.recent.values()) members.clear();
   }
 
   private valuesOf(number: number): number[] {
     return [...this.layers.map((layer) => layer.valueOf(number)), ...(this.spilled.get(number) ?? [])];
   }
 
-  private union(ofLayer: (layer: RangeLayer) => Bitmap, accepts: (value: number) => boolean): Bitmap {
-    const [members, ...others] = this.layers.map(ofLayer) as [Bitmap, ...Bitmap[]];
-    for (const other of others) {
-      members.orInPlace(other);
-      other.clear();
-    }
+  private union(ofLayer: (layer: RangeLayer) => Bitset, accepts: (value: number) => boolean): Bitset {
+    const [members, ...others] = this.layers.map(ofLayer) as [Bitset, ...Bitset[]];
+    for (const other of others) members.absorb(other);
     for (const [number, values] of this.spilled) if (values.some(accepts)) members.add(number);
     return members;
   }
 }
 
-/** One value for each participant, by number, and the pairs that are left over. */
-function takeLayer(
-  numbers: Uint32Array,
-  values: Float64Array,
-): { column: Float64Array; numbers: Uint32Array; values: Float64Array } {
+interface Pairs {
+  readonly numbers: Uint32Array;
+  readonly values: Float64Array;
+}
+
+/** One value for each participant, in order of number, and the pairs that are left over. It overwrites the given ones. */
+function takeLayer({ numbers, values }: Pairs): [taken: Pairs, left: Pairs] {
   let highest = 0;
   for (let place = 0; place < numbers.length; place++) highest = Math.max(highest, numbers[place] as number);
-  const column = new Float64Array(highest + 1).fill(Number.NaN);
+  const byNumber = new Float64Array(highest + 1).fill(Number.NaN);
   let left = 0;
   for (let place = 0; place < numbers.length; place++) {
-    const [number, value] = [numbers[place] as number, values[place] as number];
-    if (Number.isNaN(column[number])) column[number] = value;
+    const number = numbers[place] as number;
+    if (Number.isNaN(byNumber[number])) byNumber[number] = values[place] as number;
     else {
       numbers[left] = number;
-      values[left++] = value;
+      values[left++] = values[place] as number;
     }
   }
-  return { column, numbers: numbers.subarray(0, left), values: values.subarray(0, left) };
+  const taken = { numbers: numbers.subarray(left), values: values.subarray(left) };
+  for (let number = 0, place = 0; number <= highest; number++) {
+    if (Number.isNaN(byNumber[number])) continue;
+    taken.numbers[place] = number;
+    taken.values[place++] = byNumber[number] as number;
+  }
+  return [taken, { numbers: numbers.subarray(0, left), values: values.subarray(0, left) }];
 }

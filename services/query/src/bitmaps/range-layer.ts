@@ -1,18 +1,18 @@
 import { setImmediate as breathe } from "node:timers/promises";
-import { binOf, chooseCuts, partition } from "./bins.ts";
-import { Bitmap, bytesOf } from "./roaring.ts";
+import { firstPlace } from "@eligo/schema";
+import { Bin } from "./bin.ts";
+import { Bitset, emptySet } from "./bitset.ts";
+import { binOf, chooseCuts, partition } from "./cuts.ts";
 
-interface Bin {
-  readonly members: Bitmap;
-  /** Bounds on its values. They widen as values arrive and never narrow. */
-  least: number;
-  greatest: number;
-}
+const valuesBetweenPauses = 2 ** 18;
+
+/** From this size, a bin is quicker to cut out of the digits than to list. */
+const largeBin = 20_000;
 
 /**
- * One value a participant, indexed so that any range costs the same few bitmap operations. Values fall into about a
- * thousand bins. A bin's number is written as two digits, and for each digit a bitmap holds everyone at or below it.
- * Only the two bins at a range's ends are checked value by value.
+ * One value a participant, indexed so that any range costs the same few bitmap operations. Values fall into up to
+ * about a thousand bins. A bin's number is written as two digits, and for each digit a bitmap holds everyone at or
+ * below it. Only the two bins at a range's ends are checked value by value.
  */
 export class RangeLayer {
   private changes = 0;
@@ -20,185 +20,145 @@ export class RangeLayer {
   private measured: { readonly changes: number; readonly bytes: number } | undefined;
 
   private constructor(
-    /** By participant number; NaN for none. */
-    private values: Float64Array,
     private readonly cuts: Float64Array,
     private readonly bins: readonly Bin[],
-    private readonly high: readonly Bitmap[],
-    private readonly low: readonly Bitmap[],
+    private readonly high: readonly Bitset[],
+    private readonly low: readonly Bitset[],
   ) {}
 
-  /** Pauses between steps, so that building an index of millions does not hold up other requests. */
-  static async build(values: Float64Array): Promise<RangeLayer> {
+  /** `numbers` is ascending. It pauses between steps, so that indexing millions does not hold up other requests. */
+  static async build(numbers: Uint32Array, values: Float64Array): Promise<RangeLayer> {
     const cuts = chooseCuts(values);
-    const least = new Float64Array(cuts.length).fill(Infinity);
-    const greatest = new Float64Array(cuts.length).fill(-Infinity);
-    const binsByNumber = new Int16Array(values.length).fill(-1);
-    for (let start = 0; start < values.length; start += 2 ** 18) {
+    const binOfEach = new Uint16Array(values.length);
+    for (let start = 0; start < values.length; start += valuesBetweenPauses) {
       await breathe();
-      assignBins(values.subarray(start, start + 2 ** 18), cuts, binsByNumber.subarray(start), least, greatest);
+      assignBins(values.subarray(start, start + valuesBetweenPauses), cuts, binOfEach.subarray(start));
     }
 
-    const radix = Math.ceil(Math.sqrt(cuts.length));
-    const grouped = async (groups: number, groupOf: (bin: number) => number): Promise<Bitmap[]> => {
+    const grouped = async <Items extends Uint32Array | Float64Array>(
+      items: Items,
+      groups: number,
+      groupOf: (bin: number) => number,
+    ): Promise<Items[]> => {
       await breathe();
       return partition(
-        binsByNumber,
+        items,
+        binOfEach,
         Int32Array.from(cuts, (_, bin) => groupOf(bin)),
         groups,
-      ).map((numbers) => new Bitmap(numbers));
+      );
     };
-    const members = await grouped(cuts.length, (bin) => bin);
-    const high = accumulate(await grouped(Math.ceil(cuts.length / radix), (bin) => Math.floor(bin / radix)));
-    const low = accumulate(await grouped(radix, (bin) => bin % radix));
-    const bins = members.map((some, bin) => ({
-      members: some,
-      least: least[bin] as number,
-      greatest: greatest[bin] as number,
-    }));
-    return new RangeLayer(values, cuts, bins, high, low);
+    const radix = Math.ceil(Math.sqrt(cuts.length));
+    const high = accumulate(await grouped(numbers, Math.ceil(cuts.length / radix), (bin) => Math.floor(bin / radix)));
+    const low = accumulate(await grouped(numbers, radix, (bin) => bin % radix));
+    const valuesByBin = await grouped(values, cuts.length, (bin) => bin);
+    const bins = (await grouped(numbers, cuts.length, (bin) => bin)).map(
+      (some, bin) => new Bin(some, valuesByBin[bin] as Float64Array),
+    );
+    return new RangeLayer(cuts, bins, high, low);
   }
 
+  /** NaN for none. */
   valueOf(number: number): number {
-    return this.values[number] ?? Number.NaN;
+    return this.bins[this.binHolding(number)]?.valueOf(number) ?? Number.NaN;
   }
 
   set(number: number, value: number): void {
-    const old = this.valueOf(number);
-    if (Object.is(old, value)) return;
-    if (number >= this.values.length) {
-      const grown = new Float64Array(Math.ceil(number * 1.1) + 1024).fill(Number.NaN);
-      grown.set(this.values);
-      this.values = grown;
-    }
-    this.values[number] = value;
     this.changes++;
-    if (!Number.isNaN(old)) for (const bitmap of this.holding(binOf(this.cuts, old))) bitmap.remove(number);
+    const old = this.binHolding(number);
+    if (old >= 0) {
+      this.bins[old]?.remove(number);
+      for (const bitmap of this.digitsFrom(old)) bitmap.remove(number);
+    }
     if (Number.isNaN(value)) return;
-    const place = binOf(this.cuts, value);
-    for (const bitmap of this.holding(place)) bitmap.add(number);
-    const bin = this.bins[place] as Bin;
-    [bin.least, bin.greatest] = [Math.min(bin.least, value), Math.max(bin.greatest, value)];
+    const bin = binOf(this.cuts, value);
+    this.bins[bin]?.add(number, value);
+    for (const bitmap of this.digitsFrom(bin)) bitmap.add(number);
   }
 
-  /** A new bitmap of those with a value from `lower` to `upper`. */
-  between(lower: number, upper: number): Bitmap {
-    let [first, last] = [binOf(this.cuts, lower), binOf(this.cuts, upper)];
-    const inside = (value: number): boolean => value >= lower && value <= upper;
+  /** A new set of those with a value from `lower` to `upper`. */
+  between(lower: number, upper: number): Bitset {
     const isWhole = (place: number): boolean =>
       (this.bins[place] as Bin).least >= lower && (this.bins[place] as Bin).greatest <= upper;
-    if (first === last) return this.filtered([first], inside);
-    const ends = [...(isWhole(first) ? [] : [first++]), ...(isWhole(last) ? [] : [last--])];
-
-    const result = first > last ? new Bitmap() : this.upTo(last);
-    if (first > 0 && first <= last) {
-      const below = this.upTo(first - 1);
-      result.andNotInPlace(below);
-      below.clear();
+    const [first, last] = [binOf(this.cuts, lower), binOf(this.cuts, upper)];
+    const result = this.wholeBins(isWhole(first) ? first : first + 1, isWhole(last) ? last : last - 1);
+    for (const end of first === last ? [first] : [first, last]) {
+      if (!isWhole(end)) this.bins[end]?.select((value) => value >= lower && value <= upper, result);
     }
-    const fromEnds = this.filtered(ends, inside);
-    result.orInPlace(fromEnds);
-    fromEnds.clear();
     return result;
   }
 
-  /** A new bitmap of those with one of these values. */
-  among(wanted: ReadonlySet<number>): Bitmap {
-    return this.filtered(new Set([...wanted].map((value) => binOf(this.cuts, value))), (value) => wanted.has(value));
+  /** A new set of those with one of these values. */
+  among(wanted: ReadonlySet<number>): Bitset {
+    const result = new Bitset();
+    for (const place of new Set([...wanted].map((value) => binOf(this.cuts, value)))) {
+      const bin = this.bins[place] as Bin;
+      if (bin.isMixed || bin.members.size < largeBin) bin.select((value) => wanted.has(value), result);
+      else if (wanted.has(bin.least)) result.absorb(this.wholeBins(place, place));
+    }
+    return result;
   }
 
   /** Adds how many of `audience` have each value. */
-  tally(audience: Bitmap, counts: Map<number, number>): void {
-    const add = (value: number, count: number): unknown =>
-      count > 0 && counts.set(value, (counts.get(value) ?? 0) + count);
-    for (const { members, least, greatest } of this.bins) {
-      if (least === greatest) add(least, members.andCardinality(audience));
-      else if (least < greatest) {
-        const inside = Bitmap.and(members, audience);
-        for (const number of inside.toUint32Array()) add(this.valueOf(number), 1);
-        inside.clear();
-      }
-    }
+  tally(audience: Bitset, counts: Map<number, number>): void {
+    for (const bin of this.bins) bin.tally(audience, counts);
   }
 
   /** Whether new values have crowded into one bin, so that it should be built again with new cuts. */
   get isLopsided(): boolean {
-    const crowd = Math.max(20_000, this.values.length / 32);
-    return (
-      this.changes > crowd / 2 &&
-      this.bins.some(({ members, least, greatest }) => least < greatest && members.size > crowd)
-    );
+    const crowd = Math.max(largeBin, (this.high.at(-1) as Bitset).size / 32);
+    return this.changes > crowd / 2 && this.bins.some(({ members, isMixed }) => isMixed && members.size > crowd);
   }
 
   bytes(): number {
     if (!this.measured || this.changes - this.measured.changes > 5000) {
-      this.measured = {
-        changes: this.changes,
-        bytes: this.bitmaps().reduce((sum, bitmap) => sum + bytesOf(bitmap), 0),
-      };
+      const sizes = [...this.high, ...this.low, ...this.bins].map((part) => part.bytes());
+      this.measured = { changes: this.changes, bytes: sizes.reduce((sum, size) => sum + size) };
     }
-    return this.measured.bytes + this.values.byteLength;
+    return this.measured.bytes;
   }
 
   clear(): void {
-    for (const bitmap of this.bitmaps()) bitmap.clear();
+    for (const bitmap of [...this.high, ...this.low, ...this.bins.map(({ members }) => members)]) bitmap.clear();
   }
 
-  private bitmaps(): Bitmap[] {
-    return [...this.high, ...this.low, ...this.bins.map(({ members }) => members)];
+  /** -1 if the participant has no value. */
+  private binHolding(number: number): number {
+    const digitIn = (digits: readonly Bitset[]): number =>
+      firstPlace(digits.length, (digit) => (digits[digit] as Bitset).has(number));
+    const high = digitIn(this.high);
+    return high === this.high.length ? -1 : high * this.low.length + digitIn(this.low);
   }
 
-  private holding(bin: number): Bitmap[] {
+  private digitsFrom(bin: number): Bitset[] {
     const radix = this.low.length;
-    return [
-      (this.bins[bin] as Bin).members,
-      ...this.high.slice(Math.floor(bin / radix)),
-      ...this.low.slice(bin % radix),
-    ];
+    return [...this.high.slice(Math.floor(bin / radix)), ...this.low.slice(bin % radix)];
   }
 
-  private upTo(bin: number): Bitmap {
+  /** Those at or below a bin are in (same or lower high digit, and low digit) or lower high digit. */
+  private wholeBins(first: number, last: number): Bitset {
+    const result = new Bitset();
+    if (first > last) return result;
     const radix = this.low.length;
-    const digit = Math.floor(bin / radix);
-    const sameOrLower = this.high[digit] as Bitmap;
-    if (bin % radix === radix - 1 || bin === this.bins.length - 1) return sameOrLower.clone();
-    const result = Bitmap.and(sameOrLower, this.low[bin % radix] as Bitmap);
-    return digit === 0 ? result : result.orInPlace(this.high[digit - 1] as Bitmap);
-  }
-
-  private filtered(bins: Iterable<number>, accepts: (value: number) => boolean): Bitmap {
-    const result = new Bitmap();
-    for (const place of bins) {
-      const { members, least, greatest } = this.bins[place] as Bin;
-      if (least === greatest && accepts(least)) result.orInPlace(members);
-      if (least >= greatest) continue;
-      const numbers = members.toUint32Array();
-      let kept = 0;
-      for (const number of numbers) if (accepts(this.values[number] as number)) numbers[kept++] = number;
-      result.addMany(numbers.subarray(0, kept));
-    }
-    return result;
+    const upTo = (bin: number): [Bitset, Bitset, Bitset] => {
+      const digit = Math.floor(bin / radix);
+      const high = this.high[digit] as Bitset;
+      if (bin % radix === radix - 1 || bin === this.bins.length - 1) return [high, high, emptySet];
+      return [high, this.low[bin % radix] as Bitset, digit === 0 ? emptySet : (this.high[digit - 1] as Bitset)];
+    };
+    result.assign("andOr", ...upTo(last));
+    return first === 0 ? result : result.assign("withoutAndOr", ...upTo(first - 1), result);
   }
 }
 
-function assignBins(
-  values: Float64Array,
-  cuts: Float64Array,
-  bins: Int16Array,
-  least: Float64Array,
-  greatest: Float64Array,
-): void {
-  for (let place = 0; place < values.length; place++) {
-    const value = values[place] as number;
-    if (Number.isNaN(value)) continue;
-    const bin = binOf(cuts, value);
-    bins[place] = bin;
-    if (value < (least[bin] as number)) least[bin] = value;
-    if (value > (greatest[bin] as number)) greatest[bin] = value;
-  }
+function assignBins(values: Float64Array, cuts: Float64Array, bins: Uint16Array): void {
+  for (let place = 0; place < values.length; place++) bins[place] = binOf(cuts, values[place] as number);
 }
 
-function accumulate(bitmaps: Bitmap[]): Bitmap[] {
-  for (let place = 1; place < bitmaps.length; place++) bitmaps[place]?.orInPlace(bitmaps[place - 1] as Bitmap);
-  return bitmaps;
+function accumulate(groups: readonly Uint32Array[]): Bitset[] {
+  let below = emptySet;
+  return groups.map((numbers) => {
+    below = new Bitset().assign("or", below, below).addMany(numbers);
+    return below;
+  });
 }

@@ -1,9 +1,9 @@
 import type { Condition, Plan } from "@eligo/audience-compiler";
 import { type Scale, scaleTerm } from "@eligo/schema";
+import { Bitset } from "../bitmaps/bitset.ts";
 import { Evaluation } from "../bitmaps/evaluate.ts";
 import type { Held } from "../bitmaps/load.ts";
 import type { RangeIndex } from "../bitmaps/range-index.ts";
-import { Bitmap } from "../bitmaps/roaring.ts";
 import type { FunnelStep, View } from "./view.ts";
 
 export class BitmapView implements View {
@@ -31,13 +31,13 @@ export class BitmapView implements View {
   async funnel(base: Condition, steps: readonly Condition[]): Promise<FunnelStep[]> {
     const plans = steps.map((step) => this.plan(step));
     return this.withMembers(base, (everyone) => {
-      const metAll = everyone.clone();
-      const missedOne = new Bitmap();
+      const metAll = new Bitset().assign("or", everyone, everyone);
+      const missedOne = new Bitset();
       const counts = plans.map((plan) => {
         const met = this.evaluation.within(everyone, plan);
-        const missing = Bitmap.andNot(metAll, met);
-        missedOne.andInPlace(met).orInPlace(missing);
-        const step = { alone: met.size, cumulative: metAll.andInPlace(met).size };
+        const missing = new Bitset().assign("andNot", metAll, met);
+        missedOne.assign("andOr", missedOne, met, missing);
+        const step = { alone: met.size, cumulative: metAll.assign("and", metAll, met).size };
         for (const bitmap of [met, missing]) bitmap.clear();
         return step;
       });
@@ -61,7 +61,7 @@ export class BitmapView implements View {
     return this.withMembers(audience, (members) => members.toUint32Array());
   }
 
-  private withMembers<Result>(audience: Condition, read: (members: Bitmap) => Result): Result {
+  private withMembers<Result>(audience: Condition, read: (members: Bitset) => Result): Result {
     const members = this.evaluation.members(this.plan(audience));
     const result = read(members);
     members.clear();

@@ -1,22 +1,24 @@
 import { firstPlace } from "@eligo/schema";
 
 const mostBins = 1024;
+const leastBinSize = 2000;
 const sampleSize = 16_384;
 
 /** The lower ends of bins that each hold about as many values. A common value gets a bin to itself. */
 export function chooseCuts(values: Float64Array): Float64Array {
-  const present = values.length > sampleSize * 8 ? values.filter((_, place) => place % 7 === 0) : values;
-  const all = present.filter((value) => !Number.isNaN(value));
-  const stride = Math.ceil(all.length / sampleSize);
-  const sample = all.filter((_, place) => place % stride === 0).sort();
-  const share = Math.max(16, sample.length / mostBins);
+  const stride = Math.ceil(values.length / sampleSize);
+  const sample = Float64Array.from(
+    { length: Math.ceil(values.length / stride) || 0 },
+    (_, place) => values[place * stride] as number,
+  ).sort();
+  const share = sample.length / Math.min(mostBins, values.length / leastBinSize);
 
   const cuts = [-Infinity];
   let inBin = 0;
   for (let place = 0; place < sample.length; ) {
     const value = sample[place] as number;
     const end = firstPlace(sample.length, (other) => (sample[other] as number) > value);
-    const isCommon = end - place >= share * 4;
+    const isCommon = end - place >= share;
     if ((isCommon || inBin + end - place > share) && value > (cuts.at(-1) as number)) {
       cuts.push(value);
       inBin = 0;
@@ -42,19 +44,21 @@ export function binOf(cuts: Float64Array, value: number): number {
   return low;
 }
 
-/** For each group from 0 to `groups`, the places of `bins` that `groupOfBin` puts in it, ascending. -1 is in none. */
-export function partition(bins: Int16Array, groupOfBin: Int32Array, groups: number): Uint32Array[] {
+/** The items of each group from 0 to `groups`, in their given order. `bins` has each item's bin. */
+export function partition<Items extends Uint32Array | Float64Array>(
+  items: Items,
+  bins: Uint16Array,
+  groupOfBin: Int32Array,
+  groups: number,
+): Items[] {
   const starts = new Int32Array(groups + 1);
-  for (let place = 0; place < bins.length; place++) {
-    const bin = bins[place] as number;
-    if (bin >= 0) (starts[(groupOfBin[bin] as number) + 1] as number)++;
-  }
+  for (let place = 0; place < bins.length; place++)
+    (starts[(groupOfBin[bins[place] as number] as number) + 1] as number)++;
   for (let group = 0; group < groups; group++) (starts[group + 1] as number) += starts[group] as number;
-  const sorted = new Uint32Array(starts[groups] as number);
+  const sorted = items.slice();
   const next = starts.slice();
   for (let place = 0; place < bins.length; place++) {
-    const bin = bins[place] as number;
-    if (bin >= 0) sorted[(next[groupOfBin[bin] as number] as number)++] = place;
+    sorted[(next[groupOfBin[bins[place] as number] as number] as number)++] = items[place] as number;
   }
-  return Array.from({ length: groups }, (_, group) => sorted.subarray(starts[group], starts[group + 1]));
+  return Array.from({ length: groups }, (_, group) => sorted.subarray(starts[group], starts[group + 1]) as Items);
 }

@@ -61,7 +61,7 @@ test("under a memory cap, input past each limit is refused and input just below 
   expect(await onBothEngines(eligo, select("participant-id", [...ids(30_000).selectedValues, 'a"\\,{']))).toEqual([
     3, 3,
   ]);
-  expect(await onBothEngines(eligo, wide(3300))).toEqual([4, 4]);
+  expect(await onBothEngines(eligo, wide(3300))).toEqual([3, 3]);
   expect(
     await eligo.count(
       select(

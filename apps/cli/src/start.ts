@@ -20,6 +20,7 @@ export interface StartOptions {
   readonly log: Log;
   /** Runs once the stores are migrated, before anything is served. */
   readonly prepare?: (stores: OpenStores) => Promise<unknown>;
+  readonly isLoading?: () => boolean;
 }
 
 export interface Started {
@@ -85,6 +86,7 @@ export async function start(options: StartOptions, teardown: Teardown): Promise<
     version,
     services: services as [Service, ...Service[]],
     requestsPerSecond: settings.ELIGO_RATE_LIMIT,
+    isLoading: options.isLoading,
     audienceSchema: audienceJsonSchema,
     consoleFolder: query && fileURLToPath(new URL("console", import.meta.url)),
   });

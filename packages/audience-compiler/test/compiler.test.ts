@@ -18,7 +18,19 @@ test("SQL has a CTE for each table leaf, tests promoted columns directly, and bi
     not(select("studies-started", "pilot")),
   );
   const { sql, parameters } = countSql(conditionOf(audience), new Map([["handedness", "single_4"]]));
-  expect(sql).toMatchInlineSnapshot();
+  expect(sql).toMatchInlineSnapshot(`
+    "with
+      leaf_1 as (select participant from participant_response_p where hash = $6::int8
+        union all select participant from participant_response_d where hash = $7::int8),
+      leaf_2 as (select participant from study_started where study = any(array(select number from study where id = any($8::text[]))))
+    select count(*) as count
+    from participant p
+    where not p.banned and not p.deleted
+      and (p.single_4 = any($1::int8[]) or p.overflow && $1::int8[])
+      and (p.date_of_birth between $2::date and $3::date or p.stated_age between $4::float8 and $5::float8)
+      and exists (select from leaf_1 where participant = p.number)
+      and not exists (select from leaf_2 where participant = p.number)"
+  `);
   expect(parameters.slice(1, 5)).toEqual(["1990-06-16", "2000-06-15", 26, 35]);
 });
 

@@ -1,7 +1,9 @@
-import { collectDefaultMetrics, type Registry } from "prom-client";
-import { Reply, type Route, route, type Service } from "./route.ts";
+import { EligoError } from "@eligo/schema";
+import { collectDefaultMetrics } from "prom-client";
+import { Reply, type Route, route } from "./route.ts";
+import type { ServerOptions } from "./server.ts";
 
-export function operationsRoutes(services: readonly Service[], metrics: Registry, document: () => object): Route[] {
+export function operationsRoutes({ services, metrics, isLoading }: ServerOptions, document: () => object): Route[] {
   collectDefaultMetrics({ register: metrics });
   return [
     route({
@@ -17,6 +19,8 @@ export function operationsRoutes(services: readonly Service[], metrics: Registry
       summary: "Whether the process reaches Postgres and has caught up",
       access: "public",
       async handle() {
+        if (isLoading?.())
+          throw new EligoError("unavailable", "Eligo is still loading its data.", { retryAfterSeconds: 1 });
         await Promise.all(services.map((service) => service.sync()));
         return { status: "ready" };
       },

@@ -30,6 +30,8 @@ export interface ServerOptions {
   readonly version: string;
   readonly audienceSchema: object;
   readonly consoleFolder?: string;
+  /** While this holds, requests are served but `/readyz` says no. */
+  readonly isLoading?: () => boolean;
 }
 
 export interface Server {
@@ -56,7 +58,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
     );
   }
 
-  const shared = [...accessRoutes(gate, tokens), ...operationsRoutes(services, options.metrics, () => document)];
+  const shared = [...accessRoutes(gate, tokens), ...operationsRoutes(options, () => document)];
   const routes = [...services.flatMap((service) => service.routes), ...shared];
   const document = openApiDocument(routes, options.version, options.audienceSchema);
 

@@ -15,7 +15,12 @@ import { migrations } from "../src/migrations/index.ts";
 // Users' databases hold these formats. If one of these values has to change, so do their rows: add a migration.
 
 test("the response hash and its table", () => {
-  expect([responseHash("handedness", "left"), filterHash("height")]).toMatchInlineSnapshot();
+  expect([responseHash("handedness", "left"), filterHash("height")]).toMatchInlineSnapshot(`
+    [
+      "-7404326878508841363",
+      "1045688431091331395",
+    ]
+  `);
   expect(
     ["handedness", "Zip", "2nd", "Émoji", "\u212a"].map(responseTable).map((table) => table.split("_")[2]),
   ).toEqual(["h", "z", "other", "other", "other"]);
@@ -39,7 +44,7 @@ test("the kept state", () => {
     newParticipant("p"),
     bodies.map((body, n) => ({ version: n + 1, occurredAt: 1000 + n, body })),
   );
-  expect(encodeState(person)).toMatchInlineSnapshot();
+  expect(encodeState(person)).toMatchInlineSnapshot(`"[{"id":"p","lastActiveAt":1001,"banned":{"at":1002,"value":true},"replacedAt":1000,"approvals":0,"rejections":0,"everFlags":0},[1000,"a","x","b",[1,true],1001,"c",[]],[1000,"g",true]]"`);
   expect(decodeState(encodeState(person), 3)).toEqual(person);
 });
 
@@ -61,5 +66,12 @@ test("the packed history", () => {
 
 test("the migrations", () => {
   const digest = (text) => createHash("sha256").update(text).digest("hex").slice(0, 16);
-  expect(Object.entries(migrations).map(([name, text]) => `${name} ${digest(text)}`)).toMatchInlineSnapshot();
+  expect(Object.entries(migrations).map(([name, text]) => `${name} ${digest(text)}`)).toMatchInlineSnapshot(`
+    [
+      "001-read-model ac74bceca820e156",
+      "002-event-store 285b6a6a6ee7dab9",
+      "003-access-keys 780a522586e41836",
+      "004-dynamodb-stream 7e7f408dd38153b2",
+    ]
+  `);
 });

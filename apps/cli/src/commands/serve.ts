@@ -77,16 +77,15 @@ async function startUp(settings: Settings, flags: ServeFlags, log: Log, teardown
 
   const { start } = await import("../start.ts");
   const prepare = (stores: OpenStores): Promise<void> => preparePanel(stores, located, flags, log);
-  const started = await start({ ...flags, settings, databaseUrl, log, clock: Date.now, prepare }, teardown).catch(
-    (error) => {
-      throw error.code === "EADDRINUSE"
-        ? new Error(`Port ${flags.port} is in use. Choose another with --port.`)
-        : error;
-    },
-  );
+  let isImporting = flags.import !== undefined;
+  const options = { ...flags, settings, databaseUrl, log, clock: Date.now, prepare, isLoading: () => isImporting };
+  const started = await start(options, teardown).catch((error) => {
+    throw error.code === "EADDRINUSE" ? new Error(`Port ${flags.port} is in use. Choose another with --port.`) : error;
+  });
   const { url } = started.server;
   if (flags.import) {
     await importFile(clientFor({ url: url.replace(/0\.0\.0\.0|\[::\]/, "localhost") }), flags.import, {});
+    isImporting = false;
   }
   log.info({ url, role: flags.role }, "ready");
   console.log(

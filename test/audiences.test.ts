@@ -125,6 +125,9 @@ test("a cursor neither repeats nor skips while others join and leave", async () 
   const page = (options) =>
     client.search(range("score", { lower: 0 }), options).then(({ participants }) => participants);
   expect(await page({ offset: 3, limit: 2 })).toEqual((await page({ limit: 5 })).slice(3));
+  await expect(client.breakdown(select("score", 99), "score", { buckets: [3, 1] })).rejects.toMatchObject({
+    path: "/buckets/1",
+  });
   await expect(page({ cursor: "nonsense" })).rejects.toMatchObject({ code: "invalid_request" });
 });
 

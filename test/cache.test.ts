@@ -81,3 +81,17 @@ test("a query process reloads when the database goes back in time under it", asy
   );
   expect(await counted(eligo, red, { fresh: true })).toBe("1 from bitmap");
 });
+
+test("a query process reloads when an entry in the middle of the feed is missing", async () => {
+  const eligo = await open();
+  await eligo.ingest([...person("a"), ...person("b")]);
+  expect(await counted(eligo, red)).toBe("2 from bitmap");
+  await runSql(
+    eligo.databaseUrl,
+    `update participant set banned = true where number = 1;
+     insert into feed select position + 1, gen_random_uuid(), mark, now(), '{}', '{}' from feed_head;
+     update feed_head set position = position + 3, mark = gen_random_uuid();
+     insert into feed select position, mark, gen_random_uuid(), now(), '{}', '{}' from feed_head`,
+  );
+  expect(await counted(eligo, red, { fresh: true })).toBe("1 from bitmap");
+});

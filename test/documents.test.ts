@@ -49,12 +49,13 @@ test("a GET can be PUT back, even after its questions became stricter", async ()
     answered("p", "date-of-birth", "2000-01-01"),
     answered("p", "hours", "many"),
     answered("p", "__proto__", true),
+    ...["a", "b", "c", "d", "e"].map((letter) => answered("p", letter, letter.repeat(60_000))),
     { type: "StudyRejected", participantId: "p", studyId: "s" },
     { type: "QuestionUpdated", filterId: "hours", dataType: "number" },
   ]);
   const got = await eligo.send("GET", "/v1/participants/p");
   const put = await eligo.send("PUT", "/v1/participants/p", got.body, { "if-match": got.headers.get("etag") });
-  expect(put.body).toEqual({ ...got.body, version: 5 });
+  expect(put.body).toEqual({ ...got.body, version: 10 });
   expect((await eligo.ok("PATCH", "/v1/participants/p", { data: { "date-of-birth": null } })).data.age).toBeUndefined();
 });
 

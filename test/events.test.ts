@@ -159,3 +159,20 @@ test("a backlog past its limit gives 429, and a wait that times out gives 503 wi
     .toBe(200);
   expect(await eligo.count(and())).toBe(7);
 });
+
+test("a request with very many facts is projected in several transactions", async () => {
+  const eligo = await open();
+  await eligo.ingest(
+    times(60, (n) =>
+      answered(
+        `p${n}`,
+        "q",
+        times(1000, (k) => `r${k}`),
+      ),
+    ),
+  );
+  expect(await onBothEngines(eligo, select("q", "r999"))).toEqual([60, 60]);
+  expect(await runSql(eligo.databaseUrl, "select count(distinct xmin::text) from participant")).toEqual([
+    { count: "2" },
+  ]);
+});

@@ -55,6 +55,11 @@ test("under a memory cap, input past each limit is refused and input just below 
     (await eligo.send("PUT", "/v1/participants/p", `{"data":${'{"a":'.repeat(100_000)}1${"}".repeat(100_001)}`)).status,
   ).toBe(400);
 
+  const badResponses = JSON.stringify(answered("p", "q", "x")).replace('"x"', `${"{},".repeat(2_000_000)}{}`);
+  expect((await eligo.send("POST", "/v1/events", badResponses)).status).toBe(400);
+  await eligo.ingest(times(20_000, (n) => ({ type: "QuestionUpdated", filterId: "renamed", title: `${n}` })));
+  expect((await eligo.ok("GET", "/v1/filters/renamed")).title).toBe("19999");
+
   expect((await eligo.ok("POST", "/v1/count", nots(62))).count).toBe(3);
   expect(await onBothEngines(eligo, ids(500_000))).toEqual([2, 2]);
   await eligo.ingest([answered('a"\\,{', "q", 0)]);

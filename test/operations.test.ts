@@ -2,9 +2,10 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { settingsSchema } from "@eligo/cli";
 import { and, select } from "@eligo/client";
-import { connect, migrate } from "@eligo/database";
+import { connect, migrate, rows } from "@eligo/database";
 import { runningPort } from "@eligo/local-postgres";
 import { createDatabase, runEligo, runSql, serveEligo, temporaryFolder } from "@eligo/test-support";
+import { sql } from "kysely";
 import { expect, onTestFinished, test } from "vitest";
 import { answered, onBothEngines, open } from "./common.ts";
 
@@ -42,6 +43,15 @@ test("migrations run once however many processes start, and a newer database is 
     code: 1,
     stderr: expect.stringContaining("newer Eligo"),
   });
+});
+
+test("a connection that timed out is not used again, so it cannot be left inside a transaction", async () => {
+  const { db, pool, close } = connect(await createDatabase(), { connections: 1, timeoutMs: 2000 });
+  onTestFinished(close);
+  await expect(rows(db, sql`begin; select pg_sleep(3)`)).rejects.toThrow("timeout");
+  expect((await pool.query("select now() = statement_timestamp() as is_own_transaction")).rows).toEqual([
+    { is_own_transaction: true },
+  ]);
 });
 
 test("the demo stays apart from the user's data, and a backup taken while serving restores", async () => {

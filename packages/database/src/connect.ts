@@ -1,6 +1,7 @@
 import type { Tables } from "@eligo/schema";
 import { Kysely, PostgresDialect, type RawBuilder } from "kysely";
 import pg from "pg";
+import { isTimeOut } from "./failures.ts";
 
 /** A pool or a transaction. */
 export type Db = Kysely<Tables>;
@@ -30,9 +31,19 @@ export function connect(url: string, { connections = 10, timeoutMs }: ConnectOpt
   });
   // A connection that dies emits `error`, which would end the process. Its next query reports the failure instead.
   pool.on("error", () => {});
-  pool.on("connect", (client) => client.on("error", () => {}));
+  pool.on("connect", (client) => closeOnTimeOut(client.on("error", () => {})));
   const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });
   return { db, pool, close: () => pool.end() };
+}
+
+/** The driver only stops waiting. Left open, the connection might go on to begin a transaction that nobody commits. */
+function closeOnTimeOut(client: pg.PoolClient): void {
+  const query = client.query.bind(client) as (...args: unknown[]) => unknown;
+  client.query = ((...args: unknown[]) => {
+    const result = query(...args);
+    if (result instanceof Promise) result.catch((error) => (isTimeOut(error) ? client.end() : undefined));
+    return result;
+  }) as typeof client.query;
 }
 
 export async function rows<Row>(db: Db, statement: RawBuilder<Row>): Promise<Row[]> {

@@ -22,11 +22,18 @@ export function errorCode(error: unknown): string {
   return String((error as { code?: unknown } | undefined)?.code ?? "");
 }
 
+/** No reply came in time, or Postgres ended a transaction that sat idle. */
+export function isTimeOut(error: unknown): boolean {
+  return errorCode(error) === "25P03" || (error instanceof Error && error.message === "Query read timeout");
+}
+
 /** Whether the same work may succeed later, because the fault lies with a server and not with the data. */
 export function isPassingFailure(error: unknown): boolean {
   if (error instanceof EligoError) return error.code === "unavailable";
   if (!(error instanceof Error)) return false;
   const code = errorCode(error);
+  // Also the missing socket file of a server that is down.
+  if ((error as NodeJS.ErrnoException).syscall === "connect") return true;
   return networkCodes.has(code) || passingSqlStates.test(code) || passingMessages.test(error.message);
 }
 

@@ -24,20 +24,26 @@ export function isAlive(pid: number, name?: string): boolean {
   }
 }
 
+const heldLocks = new Set<string>();
+
 /** Runs `work` while no other process starts or stops this folder's server. A dead holder's lock is taken over. */
 export async function withFolderLock<Result>(folder: string, work: () => Promise<Result>): Promise<Result> {
   const lock = join(folder, "lock");
   const deadline = Date.now() + 600_000;
   while (!tryLock(lock)) {
     const holder = readIfPresent(lock);
-    if (holder !== undefined && !isAlive(Number(holder))) rmSync(lock, { force: true });
+    // A restarted container gets the same process id as the one that was killed.
+    const isHeld = Number(holder) === process.pid ? heldLocks.has(lock) : isAlive(Number(holder));
+    if (holder !== undefined && !isHeld) rmSync(lock, { force: true });
     else if (Date.now() > deadline)
       throw new Error(`Process ${holder} holds ${lock}. If it is not Eligo, delete that file.`);
     else await sleep(50);
   }
+  heldLocks.add(lock);
   try {
     return await work();
   } finally {
+    heldLocks.delete(lock);
     rmSync(lock, { force: true });
   }
 }

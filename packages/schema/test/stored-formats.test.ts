@@ -44,7 +44,9 @@ test("the kept state", () => {
     newParticipant("p"),
     bodies.map((body, n) => ({ version: n + 1, occurredAt: 1000 + n, body })),
   );
-  expect(encodeState(person)).toMatchInlineSnapshot(`"[{"id":"p","lastActiveAt":1001,"banned":{"at":1002,"value":true},"replacedAt":1000,"approvals":0,"rejections":0,"everFlags":0},[1000,"a","x","b",[1,true],1001,"c",[]],[1000,"g",true]]"`);
+  expect(encodeState(person)).toMatchInlineSnapshot(
+    `"[{"id":"p","lastActiveAt":1001,"banned":{"at":1002,"value":true},"replacedAt":1000,"approvals":0,"rejections":0,"everFlags":0},[1000,"a","x","b",[1,true],1001,"c",[]],[1000,"g",true]]"`,
+  );
   expect(decodeState(encodeState(person), 3)).toEqual(person);
 });
 

@@ -64,7 +64,8 @@ export class AudienceSql {
   private exists(members: readonly string[]): string {
     const query = members.join("\n    union all ");
     // Postgres walks the whole statement once for each CTE that it inlines, so further leaves are written in place.
-    if (this.ctes.length === mostLeavesJoined) return `exists (select from (${query}) as leaf where participant = p.number)`;
+    if (this.ctes.length === mostLeavesJoined)
+      return `exists (select from (${query}) as leaf where participant = p.number)`;
     const name = `leaf_${this.ctes.length + 1}`;
     this.ctes.push(`${name} as (${query})`);
     return `exists (select from ${name} where participant = p.number)`;

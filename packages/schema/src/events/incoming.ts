@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { parseDay } from "../values/day.ts";
-import { idField, instantField, responseField, textField } from "../values/fields.ts";
+import { idField, instantField, listOf, responseField, textField } from "../values/fields.ts";
 
 const envelope = { id: idField.nullish(), occurredAt: instantField.nullish() };
 const participant = { ...envelope, participantId: idField };
@@ -16,7 +16,7 @@ const declaration = {
   description: textField.nullish(),
   dataType: z.enum(["string", "number", "date"]).nullish(),
   multiple: z.boolean().nullish(),
-  choices: z.array(responseField).nullish(),
+  choices: listOf(responseField).nullish(),
   strict: z.boolean().nullish(),
   min: bound.nullish(),
   max: bound.nullish(),
@@ -41,7 +41,7 @@ export const incomingEvent = z.discriminatedUnion("type", [
     type: z.literal("ParticipantQuestionAnswered"),
     ...participant,
     filterId: idField,
-    responses: z.array(responseField.nullable()),
+    responses: listOf(responseField.nullable()),
   }),
   z.object({
     type: z.enum(["ParticipantJoined", "ParticipantActive", "ParticipantBanned", "ParticipantUnbanned"]),

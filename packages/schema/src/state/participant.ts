@@ -34,7 +34,7 @@ export function newParticipant(id: string): Participant {
   return { id, version: 0, ...totals, answers: new Map(), groups: new Map(), studies: new Map() };
 }
 
-export function copyParticipant(person: Participant): Participant {
+function copyParticipant(person: Participant): Participant {
   return {
     ...person,
     answers: new Map(person.answers),

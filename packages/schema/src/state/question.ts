@@ -3,10 +3,13 @@ import { inOrderOfOccurrence, type QuestionEvent, type StoredEvent } from "../ev
 import { type Declaration, type Filter, initialFilter } from "../filters.ts";
 
 export function foldQuestion(filterId: string, events: readonly StoredEvent<QuestionEvent>[]): Filter {
-  return inOrderOfOccurrence(events).reduce((filter, { body }) => evolve(filter, body), initialFilter(filterId));
+  return inOrderOfOccurrence(events).reduce(
+    (filter, { body }) => evolveQuestion(filter, body),
+    initialFilter(filterId),
+  );
 }
 
-function evolve(filter: Filter, event: QuestionEvent): Filter {
+export function evolveQuestion(filter: Filter, event: QuestionEvent): Filter {
   const initial = initialFilter(filter.filterId).declared;
   switch (event.type) {
     case "QuestionCreated":

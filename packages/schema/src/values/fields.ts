@@ -12,6 +12,11 @@ export const responseField = z.union([textField, z.number(), z.boolean()], {
   error: "a response is a string, a number or a boolean",
 });
 
+/** The length is checked first. Otherwise millions of bad items would each get an error built, and fill the heap. */
+export function listOf<Item extends z.ZodType>(item: Item): z.ZodArray<Item> {
+  return z.array(item).max(200_000);
+}
+
 const instantRule = "a time is ISO 8601 with an offset, such as 2026-01-31T09:30:00Z, or a date";
 
 export const instantField = z

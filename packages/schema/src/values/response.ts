@@ -35,7 +35,7 @@ export function responseNumber(response: Response): number | undefined {
   return Number.isFinite(number) ? number + 0 : undefined;
 }
 
-export function responseDay(response: Response): Day | undefined {
+function responseDay(response: Response): Day | undefined {
   return typeof response === "string" ? parseDay(response.trim()) : undefined;
 }
 

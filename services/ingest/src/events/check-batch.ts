@@ -1,16 +1,9 @@
 import { readFilters } from "@eligo/database";
 import { questionStream } from "@eligo/event-store";
-import {
-  answersGiven,
-  distinct,
-  foldQuestion,
-  type Instant,
-  type QuestionEvent,
-  type StoredEvent,
-} from "@eligo/schema";
+import { answersGiven, distinct, type Instant, type QuestionEvent, type StoredEvent } from "@eligo/schema";
 import type { IngestContext } from "../context.ts";
+import { QuestionDraft } from "./question-draft.ts";
 import { checkQuestion, checkResponses, checkSize, checkTime, refuseBuiltIn } from "./rules.ts";
-import { stamp } from "./stamp.ts";
 import type { Submission } from "./submission.ts";
 
 /** Checks new events in their order, so that a declaration applies to the answers after it in the same request. */
@@ -31,8 +24,8 @@ export async function checkBatch(
       ? await events.store.read([...declared].map((stream) => ({ stream })))
       : new Map<string, StoredEvent[]>();
 
-  for (const submission of submissions) {
-    const { body, occurredAt, path = "" } = submission;
+  const drafts = new Map<string, QuestionDraft>();
+  for (const { body, occurredAt, path = "" } of submissions) {
     checkTime(occurredAt, now, { code: "invalid_event", path: `${path}/occurredAt` });
     if ("participantId" in body) {
       for (const [filterId, responses] of answersGiven(body)) {
@@ -40,15 +33,11 @@ export async function checkBatch(
         checkResponses(filterId, responses, catalogue, limits, { code: "invalid_event", path: `${path}/responses` });
       }
     } else {
-      const stream = questionStream(body.filterId);
-      const earlier = histories.get(stream) ?? [];
-      const latestAt = earlier.reduce((latest, event) => Math.max(latest, event.occurredAt), now);
-      const history = earlier.concat(
-        stamp(stream, { version: earlier.length, latestAt, erased: false }, [submission], now).events,
-      );
-      const filter = foldQuestion(body.filterId, history as StoredEvent<QuestionEvent>[]);
+      const stored = (histories.get(questionStream(body.filterId)) ?? []) as StoredEvent<QuestionEvent>[];
+      const draft = drafts.get(body.filterId) ?? new QuestionDraft(body.filterId, stored);
+      drafts.set(body.filterId, draft);
+      const filter = draft.add(body, occurredAt, now);
       checkQuestion(body, filter, path);
-      histories.set(stream, history);
       catalogue.set(body.filterId, filter);
     }
     checkSize(body, limits, path);

@@ -7,14 +7,18 @@ export interface Unstamped {
   readonly occurredAt?: Instant;
 }
 
-/** Numbers and dates events to follow a head. "Now" is never before the stream's latest event, whatever the clock says. */
+/** When an event counts as having occurred. "Now" is never before the stream's latest event, whatever the clock says. */
+export function occurrence(given: Instant | undefined, now: Instant, latestAt: Instant = now): Instant {
+  return given === undefined || given > now ? Math.max(now, latestAt) : given;
+}
+
+/** Numbers and dates events to follow a head. */
 export function stamp(stream: string, head: StreamHead, unstamped: readonly Unstamped[], now: Instant): Append {
-  const present = Math.max(now, head.latestAt ?? now);
   const events = unstamped.map(
     ({ body, id, occurredAt }, place): StoredEvent => ({
       version: head.version + place + 1,
       ...(id !== undefined && { id }),
-      occurredAt: occurredAt === undefined || occurredAt > now ? present : occurredAt,
+      occurredAt: occurrence(occurredAt, now, head.latestAt),
       recordedAt: now,
       body,
     }),

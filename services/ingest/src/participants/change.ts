@@ -12,7 +12,6 @@ import {
   type StoredEvent,
 } from "@eligo/schema";
 import type { IngestContext } from "../context.ts";
-import { checkSize } from "../events/rules.ts";
 import { stamp } from "../events/stamp.ts";
 import { untilWon } from "../events/until-won.ts";
 import { type DocumentWrite, documentEvent } from "./document-event.ts";
@@ -30,9 +29,7 @@ export async function writeDocument(
   const catalogue = await readFilters(context.db, [...write.fields.keys()]);
   return change(context, target, (person = newParticipant(target.id)) => {
     if (isDeleted(person)) throw notFound("participant", target.id, "They are deleted. Restore them first.");
-    const event = documentEvent(person, write, catalogue, context.limits);
-    checkSize(event, context.limits, "/data");
-    return event;
+    return documentEvent(person, write, catalogue, context.limits);
   });
 }
 

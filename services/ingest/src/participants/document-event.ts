@@ -14,7 +14,7 @@ import {
   type Response,
   responsesTo,
 } from "@eligo/schema";
-import { checkResponses } from "../events/rules.ts";
+import { checkResponses, checkSize } from "../events/rules.ts";
 import type { DocumentField } from "./flatten.ts";
 
 export interface DocumentWrite {
@@ -49,13 +49,18 @@ export function documentEvent(
         answers.set(filterId, field.responses);
     }
   }
-  return {
+  const event = {
     type: "ParticipantRecorded",
     participantId: person.id,
     answers: [...answers],
     ...(replace && { replace }),
     ...(Object.keys(lists).length > 0 && { lists }),
-  };
+  } as const;
+  const changed = event.answers.filter(
+    ([filterId, responses]) => !isDeepStrictEqual(responsesTo(person, filterId), responses),
+  );
+  checkSize({ ...event, answers: changed }, limits, "/data");
+  return event;
 }
 
 /** As in a JSON merge patch, `null` on an object removes everything inside it. */

@@ -3,13 +3,13 @@ import {
   EligoError,
   idRule,
   isId,
+  listOf,
   pointer,
   quote,
   type Response,
   responseField,
   validate,
 } from "@eligo/schema";
-import { z } from "zod";
 
 export interface DocumentField {
   /** As given, for the lists, whose ids are compared exactly. */
@@ -19,7 +19,7 @@ export interface DocumentField {
   readonly path: string;
 }
 
-const responses = z.array(responseField.nullable());
+const responses = listOf(responseField.nullable());
 
 /** A document's values by filter id. Nested keys are joined with dots; the length of an id bounds the depth. */
 export function flatten(

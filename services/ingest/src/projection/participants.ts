@@ -1,6 +1,7 @@
 import { type Db, keptFrom, rows, withStudies } from "@eligo/database";
 import type { EventStore } from "@eligo/event-store";
 import {
+  answersGiven,
   distinct,
   foldParticipant,
   newParticipant,
@@ -14,17 +15,27 @@ import { numbersFor } from "./numbering.ts";
 import { lockStates } from "./participant-rows.ts";
 import { type Step, writeSteps } from "./write-steps.ts";
 
+type Unprojected = Map<string, StoredEvent<ParticipantEvent>[]>;
+
+const mostEvents = 5000;
+const mostFacts = 50_000;
+
 /**
  * Folds each participant's unprojected events onto their kept state. The state is locked before the events are read,
  * so it does not matter how often, in what order or by how many projectors a participant is asked for.
+ * It takes on only so much, and returns the streams that have more.
  */
-export async function projectParticipants(tx: Db, store: EventStore, streams: readonly string[]): Promise<void> {
+export async function projectParticipants(tx: Db, store: EventStore, streams: readonly string[]): Promise<string[]> {
   const locked = await lockStates(tx, streams);
-  const requests = streams.map((stream) => ({ stream, after: locked.get(stream)?.version ?? 0 }));
-  const unprojected = [...((await store.read(requests)) as Map<string, StoredEvent<ParticipantEvent>[]>)].map(
-    ([stream, events]) => ({ stream, events, kept: locked.get(stream), studyIds: distinct(studiesNamed(events)) }),
-  );
-  if (unprojected.length === 0) return;
+  const requests = streams.map((stream) => ({ stream, after: locked.get(stream)?.version ?? 0, limit: mostEvents }));
+  const { taken, unfinished } = takeShare((await store.read(requests)) as Unprojected);
+  const unprojected = [...taken].map(([stream, events]) => ({
+    stream,
+    events,
+    kept: locked.get(stream),
+    studyIds: distinct(studiesNamed(events)),
+  }));
+  if (unprojected.length === 0) return [];
 
   const studyNumbers = await numbersFor(
     tx,
@@ -43,6 +54,28 @@ export async function projectParticipants(tx: Db, store: EventStore, streams: re
     return { stream, kept, before, after, history, events };
   });
   await writeSteps(tx, steps, studyNumbers);
+  return unfinished;
+}
+
+/** The first events, up to `mostFacts`, so that no accepted input makes a transaction too large to finish. */
+function takeShare(unprojected: Unprojected): { taken: Unprojected; unfinished: string[] } {
+  const taken: Unprojected = new Map();
+  const unfinished: string[] = [];
+  let facts = 0;
+  for (const [stream, events] of unprojected) {
+    let count = 0;
+    for (const event of events) {
+      if (facts >= mostFacts) break;
+      facts += answersGiven(event.body).reduce(
+        (sum, [, responses]) => sum + responses.length,
+        1 + studiesNamed([event]).length,
+      );
+      count++;
+    }
+    if (count > 0) taken.set(stream, events.slice(0, count));
+    if (count < events.length || count === mostEvents) unfinished.push(stream);
+  }
+  return { taken, unfinished };
 }
 
 async function readHistories(tx: Db, numbers: readonly number[]): Promise<Map<number, PackedHistory>> {

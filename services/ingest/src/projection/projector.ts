@@ -1,4 +1,4 @@
-import { type Db, describeFailure, isPassingFailure, type Log, rows, shareRuns } from "@eligo/database";
+import { type Db, describeFailure, isPassingFailure, isTimeOut, type Log, rows, shareRuns } from "@eligo/database";
 import { type EventStore, type StreamChange, streamKind } from "@eligo/event-store";
 import { chunks } from "@eligo/schema";
 import { sql } from "kysely";
@@ -25,11 +25,14 @@ export function createProjector(db: Db, store: EventStore, log: Log): Projector 
   async function isolating(streams: readonly string[], failed: Set<string>): Promise<void> {
     const [first] = streams;
     if (first === undefined) return;
-    const work = streamKind(first) === "participant" ? projectParticipants : projectDefinitions;
     try {
-      await projecting<unknown>(db, {}, (tx) => work(tx, store, streams));
+      if (streamKind(first) !== "participant") await projecting(db, {}, (tx) => projectDefinitions(tx, store, streams));
+      else
+        for (let left = streams; left.length > 0; )
+          left = await projecting(db, {}, (tx) => projectParticipants(tx, store, left));
     } catch (error) {
-      if (isPassingFailure(error)) throw error;
+      // A batch that ran out of time would do so again, so it is split like one that is at fault.
+      if (isPassingFailure(error) && !isTimeOut(error)) throw error;
       if (streams.length > 1) {
         for (const half of chunks(streams, Math.ceil(streams.length / 2))) await isolating(half, failed);
         return;

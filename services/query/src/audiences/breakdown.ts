@@ -10,6 +10,7 @@ import {
   listLayouts,
   quote,
   type Response,
+  responseNumber,
   responseTable,
   type Scale,
 } from "@eligo/schema";
@@ -161,7 +162,10 @@ function byMeasure({ condition, today }: Audience, filterId: string, scale: Scal
 function byBucket({ condition, today }: Audience, filter: Filter, buckets: number | readonly Response[]): Grouping {
   const { filterId } = filter;
   const known = apparentType(filter);
-  const scales: Scale[] = known === "number" || known === "date" ? [known] : ["number", "date"];
+  const edgeScale =
+    typeof buckets === "number" ? undefined : responseNumber(buckets[0] ?? "") === undefined ? "date" : "number";
+  const scale = known === "number" || known === "date" ? known : edgeScale;
+  const scales: Scale[] = scale ? [scale] : ["number", "date"];
   return {
     needs: scales.map((scale) => rangeOf(filterId, scale, -Infinity, Infinity, today)),
     async read(view) {

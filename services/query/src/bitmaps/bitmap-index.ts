@@ -153,8 +153,13 @@ export class BitmapIndex implements Follower {
   }
 
   private async fill(group: readonly Source[], entries: readonly Entry[]): Promise<void> {
-    const loaded = await this.reads.snapshot("load", undefined, (db) => loadGroup(db, group));
+    let loaded: Held[] = [];
     try {
+      await this.reads.snapshot("load", undefined, async (db) => {
+        // A load that failed on the replica at its very end runs again on the primary.
+        for (const held of loaded.splice(0)) free(held);
+        loaded = await loadGroup(db, group);
+      });
       // The snapshot may be ahead of the other bitmaps. Once the feed has passed it, all agree.
       await this.feed.catchUp();
       for (const [place, entry] of entries.entries()) {

@@ -51,10 +51,12 @@ export class Feed {
       const { rows } = await this.primary.pool.query<Row>({ name: "feed", text: statement, values: [this.position] });
       const first = rows[0] as Row;
       goal = Math.min(goal, Number(first.head));
-      const continues =
-        first.epoch === this.epoch && (first.position ? first.previous_mark : first.head_mark) === this.mark;
-      if (!continues) this.restartAt(first);
-      else if (first.position) for (const row of rows) this.apply(row);
+      const entries = first.position ? rows : [];
+      // Entries are trimmed by age, which is not quite their order, so any of them may be missing.
+      const isUnbroken = entries.every((row, place) => row.previous_mark === (entries[place - 1]?.mark ?? this.mark));
+      const continues = first.epoch === this.epoch && (entries.length > 0 ? isUnbroken : first.head_mark === this.mark);
+      if (continues) for (const row of entries) this.apply(row);
+      else this.restartAt(first);
       if (this.position < goal) continue;
       for (const follower of this.followers) await follower.refresh?.();
       return first.access_version;

@@ -6,6 +6,7 @@ import {
   type Filter,
   idField,
   type Limits,
+  listOf,
   quote,
   type Response,
   responseField,
@@ -33,7 +34,7 @@ const end = z.union([z.number(), z.string()]).nullish();
 
 const prolificFilter = z.strictObject({
   filter_id: idField,
-  selected_values: z.array(responseField).nullish(),
+  selected_values: listOf(responseField).nullish(),
   selected_range: z.strictObject({ lower: end, upper: end }).nullish(),
   selected_filters: z.array(z.unknown()).nullish(),
 });

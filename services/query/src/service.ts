@@ -1,8 +1,8 @@
-import { directorySource, type Source, scaleSource, visibleSource } from "@eligo/audience-compiler";
+import { type Source, scaleSource, visibleSource } from "@eligo/audience-compiler";
 import { type Database, type Log, repeat } from "@eligo/database";
 import type { EventLog } from "@eligo/event-store";
 import { gauge, type Metrics, counter as metricCounter, type Service } from "@eligo/http";
-import { type Clock, dayOf, type Limits, typedColumns } from "@eligo/schema";
+import { type Clock, dayOf, type Limits } from "@eligo/schema";
 import { openCountCache } from "./audiences/count-cache.ts";
 import { Counter } from "./audiences/counter.ts";
 import { GivenValues } from "./audiences/given-values.ts";
@@ -47,8 +47,9 @@ export interface QueryService extends Service {
 /** What nearly every audience needs, so it is loaded before the service is ready. */
 const commonSources: readonly Source[] = [
   visibleSource,
-  ...[...typedColumns].map(([filterId, { scale }]) => scaleSource(filterId, scale)),
-  directorySource,
+  scaleSource("last-active-at", "date"),
+  scaleSource("date-of-birth", "date"),
+  scaleSource("age", "number"),
 ];
 
 /** Answers every read. It holds nothing that it cannot load again. */

@@ -28,13 +28,16 @@ test.each(Object.keys(shapes))("ranges over %s match a scan, before and after ch
   const scan = (test) => truth.flatMap((values, n) => (test(values) ? [n] : [])).join();
   const kept = { lower: 0, upper: 3000 };
 
+  for (let asked = 0; asked < 3; asked++) index.ready(kept);
+  index.chooseFavourite();
+
   for (let round = 0; round < 15; round++) {
     const [lower, upper] = [
       round % 7 ? shapes[name](draw()) : -Infinity,
       round % 5 ? shapes[name](draw()) : Infinity,
     ].sort((a, b) => a - b);
     for (const range of [{ lower, upper }, kept]) {
-      expect(index.between(range).toUint32Array().join()).toBe(
+      expect((range === kept ? index.ready(range) : index.between(range)).toUint32Array().join()).toBe(
         scan((values) => values.some((value) => value >= range.lower && value <= range.upper)),
       );
     }

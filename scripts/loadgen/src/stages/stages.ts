@@ -17,6 +17,7 @@ import { timeMixedTraffic } from "./mixed.ts";
 import { timeHttpCounts, timeInsight, timeLists } from "./reads.ts";
 import { measureSize } from "./size.ts";
 import { countLimitMs, timeBoxed, timePeer } from "./time-boxed.ts";
+import { warmPostgres } from "./warm-postgres.ts";
 
 export type Stages = { readonly [Name in StageName]: () => Promise<Results[Name]> };
 
@@ -65,6 +66,7 @@ export function siteStages(
   const start = (role: Role): Promise<Service> => startService({ program, role, databaseUrl: site.url, key }, teardown);
   const running = new Map<Role, Service>();
   const reach = async (role: Role): Promise<Endpoint> => {
+    if (running.size === 0) await warmPostgres(site.database, onProgress);
     const service = running.get(role) ?? (await start(role));
     running.set(role, service);
     return service.endpoint;

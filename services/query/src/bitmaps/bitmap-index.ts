@@ -121,6 +121,7 @@ export class BitmapIndex implements Follower {
 
   private unpin(entry: Entry): void {
     entry.users--;
+    if (entry.users === 0 && entry.held instanceof RangeIndex) entry.held.chooseFavourite();
     if (entry.users === 0 && !entry.held && !entry.loading) this.drop(entry);
   }
 

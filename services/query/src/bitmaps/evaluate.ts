@@ -69,7 +69,9 @@ export class Evaluation {
       }
       case "scale": {
         const index = this.held(plan.term) as RangeIndex;
-        return made(plan.leaf.kind === "range" ? index.between(plan.leaf) : index.among(plan.leaf));
+        if (plan.leaf.kind === "values") return made(index.among(plan.leaf));
+        const ready = index.ready(plan.leaf);
+        return ready ? borrowed(ready) : made(index.between(plan.leaf));
       }
       case "ids":
         return made(new Bitset().addMany((this.held(directorySource.term) as Directory).numbersOf(idListOf(plan.ids))));

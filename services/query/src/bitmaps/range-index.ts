@@ -7,9 +7,16 @@ import { RangeLayer } from "./range-layer.ts";
 const smallestLayer = 5000;
 const mostLayers = 8;
 
+type Range = Pick<RangeLeaf, "lower" | "upper">;
+
+const isSame = (a: Range, b: Range): boolean => a.lower === b.lower && a.upper === b.upper;
+
 /** Every participant's numbers or dates for one filter. Their first value is in the first layer, and so on. */
 export class RangeIndex {
   private spilledSinceBuild = 0;
+  /** A range that keeps being asked for, such as the activity window, is kept ready and live. */
+  private favourite: { readonly range: Range; readonly members: Bitset } | undefined;
+  private streak: { readonly range: Range; times: number } | undefined;
 
   private constructor(
     private readonly layers: readonly RangeLayer[],
@@ -38,10 +45,29 @@ export class RangeIndex {
       this.spilled.set(number, values.slice(this.layers.length));
       this.spilledSinceBuild++;
     }
+    if (!this.favourite) return;
+    const { range, members } = this.favourite;
+    if (values.some((value) => value >= range.lower && value <= range.upper)) members.add(number);
+    else members.remove(number);
+  }
+
+  /** The range's members if they are kept ready. They stay this index's own, and are good until `chooseFavourite`. */
+  ready(range: Range): Bitset | undefined {
+    if (this.favourite && isSame(this.favourite.range, range)) return this.favourite.members;
+    if (this.streak && isSame(this.streak.range, range)) this.streak.times++;
+    else this.streak = { range, times: 1 };
+    return undefined;
+  }
+
+  chooseFavourite(): void {
+    if (!this.streak || this.streak.times < 3) return;
+    this.favourite?.members.clear();
+    this.favourite = { range: this.streak.range, members: this.between(this.streak.range) };
+    this.streak = undefined;
   }
 
   /** A new set. */
-  between({ lower, upper }: RangeLeaf): Bitset {
+  between({ lower, upper }: Range): Bitset {
     return this.union(
       (layer) => layer.between(lower, upper),
       (value) => value >= lower && value <= upper,
@@ -77,11 +103,15 @@ export class RangeIndex {
   }
 
   bytes(): number {
-    return this.layers.reduce((sum, layer) => sum + layer.bytes(), this.spilled.size * 120);
+    return this.layers.reduce(
+      (sum, layer) => sum + layer.bytes(),
+      this.spilled.size * 120 + (this.favourite?.members.bytes() ?? 0),
+    );
   }
 
   clear(): void {
     for (const layer of this.layers) layer.clear();
+    this.favourite?.members.clear();
   }
 
   private valuesOf(number: number): number[] {

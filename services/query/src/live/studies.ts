@@ -24,6 +24,9 @@ export interface Offers {
   readonly textLeaves: readonly TextLeaf[];
 }
 
+/** From this length, a history is quicker to search for each study than to unpack. */
+const longHistory = 500;
+
 interface Entry {
   readonly excludes: readonly string[];
   /** Only an active study's criteria are held. */
@@ -59,15 +62,16 @@ export class LiveStudies implements Follower {
 
   /** A packed history, by the ids of the studies that the offers name. */
   historyOf(packed: PackedHistory): StudyHistory {
-    let known: string[] | undefined;
+    let known: Map<string, number> | undefined;
+    const unpacked = (): Map<string, number> => {
+      known ??= this.unpack(packed);
+      return known;
+    };
+    const searched = (studyId: string): number => packed.get(this.numbers.get(studyId) ?? -1)?.flags ?? 0;
     return {
       size: packed.size,
-      flagsOf: (studyId) => packed.get(this.numbers.get(studyId) ?? -1)?.flags ?? 0,
-      studyIds: () =>
-        (known ??= packed
-          .studies()
-          .map((number) => this.ids.get(number))
-          .filter((id) => id !== undefined)),
+      flagsOf: packed.size > longHistory ? searched : (studyId) => unpacked().get(studyId) ?? 0,
+      studyIds: () => unpacked().keys(),
     };
   }
 
@@ -107,6 +111,15 @@ export class LiveStudies implements Follower {
       }
       this.cached = undefined;
     });
+  }
+
+  private unpack(packed: PackedHistory): Map<string, number> {
+    const flags = new Map<string, number>();
+    for (let place = 0; place < packed.size; place++) {
+      const id = this.ids.get(packed.studyAt(place));
+      if (id !== undefined) flags.set(id, packed.flagsAt(place));
+    }
+    return flags;
   }
 
   private compile(context: AudienceContext): Offers {

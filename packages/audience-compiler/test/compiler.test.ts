@@ -89,8 +89,7 @@ test("a table of conditions gives what each gives alone, for short and long hist
       return [listed, not(listed), or(ages, listed), { ...listed, match: "all" }].map(conditionOf);
     }),
   );
-  const table = new ConditionTable();
-  const tests = conditions.map((condition) => table.add(condition));
+  const table = new ConditionTable(conditions);
   const outcomes = [0, 5, 20, 700].map((count) => {
     const body = {
       type: "ParticipantRecorded",
@@ -99,7 +98,7 @@ test("a table of conditions gives what each gives alone, for short and long hist
     };
     const subject = new Subject(foldParticipant(newParticipant("p"), [{ version: 1, occurredAt: 0, body }]));
     const alone = conditions.map((condition) => matches(condition, subject));
-    expect(tests.map((one) => one(subject))).toEqual(alone);
+    expect(table.metBy(subject)).toEqual(alone.flatMap((isMet, place) => (isMet ? [place] : [])));
     return alone.join();
   });
   expect(new Set(outcomes).size).toBeGreaterThan(1);

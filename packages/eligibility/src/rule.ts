@@ -9,10 +9,9 @@ export interface Offer {
   readonly held: number;
   /** The studies that it excludes, and those that exclude it. */
   readonly conflicts: readonly string[];
-  readonly meetsCriteria: (subject: Subject) => boolean;
 }
 
-/** The one definition of who may take a study. The list, eligibility and admission all use it. */
+/** With the study's criteria, the one definition of who may take it. The list, eligibility and admission all use it. */
 const obstacles = {
   banned: (_, { person }) => isBanned(person),
   deleted: (_, { person }) => isDeleted(person),
@@ -20,20 +19,21 @@ const obstacles = {
   study_full: ({ places, held }) => places !== null && held >= places,
   already_started: ({ id }, { history }) => history.flagsOf(id) !== 0,
   excluded: ({ conflicts }, { history }) => conflicts.some((id) => history.flagsOf(id) !== 0),
-  criteria_not_met: ({ meetsCriteria }, subject) => !meetsCriteria(subject),
 } satisfies Record<string, (offer: Offer, subject: Subject) => boolean>;
 
-export type Reason = keyof typeof obstacles | "not_yet_known";
+export type Reason = keyof typeof obstacles | "criteria_not_met" | "not_yet_known";
 
-export function reasonsAgainst(offer: Offer, subject: Subject): Reason[] {
-  return Object.entries(obstacles).flatMap(([reason, holds]) => (holds(offer, subject) ? [reason as Reason] : []));
+export function reasonsAgainst(offer: Offer, subject: Subject, meetsCriteria: boolean): Reason[] {
+  const reasons = Object.entries(obstacles).flatMap(([reason, holds]) =>
+    holds(offer, subject) ? [reason as Reason] : [],
+  );
+  return meetsCriteria ? reasons : [...reasons, "criteria_not_met"];
 }
 
-const tests = Object.values(obstacles).filter((test) => test !== obstacles.criteria_not_met);
+const tests = Object.values(obstacles);
 
-/** The criteria come first, because they turn away the most. */
-export function isEligible(offer: Offer, subject: Subject): boolean {
-  if (obstacles.criteria_not_met(offer, subject)) return false;
+/** Whether someone who meets the criteria may take the study. */
+export function isOpenTo(offer: Offer, subject: Subject): boolean {
   for (const holds of tests) if (holds(offer, subject)) return false;
   return true;
 }

@@ -31,11 +31,7 @@ export async function verdictOn(db: Db, standing: Standing): Promise<Verdict> {
   const { person, study, held, excluders } = standing;
   const textLeaves = leafCriteria(study.criterion).filter((leaf) => leaf.kind === "text");
   const subject = new Subject(person, await textMatcherFor(db, textLeaves, person));
-  const offer = {
-    ...study,
-    held,
-    conflicts: [...study.excludes, ...excluders],
-    meetsCriteria: () => matches(normalise(study.criterion, standing), subject),
-  };
-  return { reasons: reasonsAgainst(offer, subject), explain: () => explain(study.criterion, subject, standing) };
+  const offer = { ...study, held, conflicts: [...study.excludes, ...excluders] };
+  const reasons = reasonsAgainst(offer, subject, matches(normalise(study.criterion, standing), subject));
+  return { reasons, explain: () => explain(study.criterion, subject, standing) };
 }

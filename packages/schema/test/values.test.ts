@@ -21,6 +21,10 @@ test("responses are the same after NFC, trimming, collapsing space and lower cas
   ]);
 });
 
+test("each kind of stray space is tidied when it is the only one", () => {
+  expect([" a b", "a b ", "a  b", "a\tb", "a\u00a0b", "A B"].map(responseKey)).toEqual(Array(6).fill("a b"));
+});
+
 test("only numbers and plain decimals are numbers", () => {
   expect([" 7.50 ", "-.5", "+3", "007", -0].map(responseNumber)).toEqual([7.5, -0.5, 3, 7, 0]);
   expect(["1e3", "0x10", "1,5", "Infinity", "", "-", true].map(responseNumber)).toEqual(Array(7).fill(undefined));

@@ -10,6 +10,9 @@ export interface StudyHistory {
   studyIds(): Iterable<string>;
 }
 
+/** From this length, a history is quicker to search for each study than to walk. */
+export const longHistory = 500;
+
 export type TextMatcher = (leaf: TextLeaf, key: string) => boolean;
 
 function historyOf({ studies }: Participant): StudyHistory {

@@ -77,8 +77,9 @@ function writtenDay(parts: RegExpExecArray): Day | undefined {
 }
 
 function calendarDay(year: number, month: number, date: number): Day {
-  // Date.UTC would read the years 0 to 99 as 1900 to 1999.
-  return new Date(0).setUTCFullYear(year, month - 1, date) / millisecondsPerDay;
+  // Date.UTC is quicker, but would read the years 0 to 99 as 1900 to 1999.
+  const start = year >= 100 ? Date.UTC(year, month - 1, date) : new Date(0).setUTCFullYear(year, month - 1, date);
+  return start / millisecondsPerDay;
 }
 
 function offsetMinutes(offset: string): number {

@@ -9,9 +9,13 @@ export function isStorableText(text: string): boolean {
   return !text.includes("\0") && text.isWellFormed();
 }
 
+/** Most responses are printable ASCII with single spaces inside, and looking is several times quicker than tidying. */
+const needsTidying = /[^ -~]|^ | {2}| $/;
+
 /** Two responses are the same when their keys are. An empty key is no response. Stored hashes depend on this. */
 export function responseKey(response: Response): string {
-  return String(response).normalize("NFC").trim().replace(/\s+/g, " ").toLowerCase();
+  const text = String(response);
+  return (needsTidying.test(text) ? text.normalize("NFC").trim().replace(/\s+/g, " ") : text).toLowerCase();
 }
 
 /** Drops nulls, blanks and repeats, and keeps the first spelling of the rest. */

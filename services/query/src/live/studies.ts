@@ -3,6 +3,7 @@ import {
   type Condition,
   ConditionTable,
   leavesOf,
+  longHistory,
   normalise,
   type StudyHistory,
   type TextLeaf,
@@ -15,17 +16,17 @@ import type { Follower } from "./feed.ts";
 import { StaleIds } from "./stale-ids.ts";
 
 export interface ListedOffer extends Offer {
-  readonly name: string | null;
+  /** Its entry in a list, as JSON. Spelling a hundred of these anew would cost more than choosing them. */
+  readonly json: string;
 }
 
 export interface Offers {
   /** The active studies, in order of id. */
   readonly all: readonly ListedOffer[];
+  /** Their criteria, in the same order. */
+  readonly criteria: ConditionTable;
   readonly textLeaves: readonly TextLeaf[];
 }
-
-/** From this length, a history is quicker to search for each study than to unpack. */
-const longHistory = 500;
 
 interface Entry {
   readonly excludes: readonly string[];
@@ -125,27 +126,19 @@ export class LiveStudies implements Follower {
   private compile(context: AudienceContext): Offers {
     const excluders = new Map<string, string[]>();
     for (const [id, { excludes }] of this.entries) for (const excluded of excludes) addTo(excluders, excluded, id);
-    const table = new ConditionTable();
     const all: ListedOffer[] = [];
-    const textLeaves: TextLeaf[] = [];
+    const conditions: Condition[] = [];
     for (const [id, entry] of [...this.entries].sort(([a], [b]) => (a < b ? -1 : 1))) {
       if (!entry.study) continue;
       const { name, status, places, criterion } = entry.study;
-      entry.condition ??= normalise(criterion, context);
       const conflicts = [...entry.excludes, ...(excluders.get(id) ?? [])];
-      const offer = {
-        id,
-        name,
-        status,
-        places,
-        held: entry.held,
-        conflicts,
-        meetsCriteria: table.add(entry.condition),
-      };
-      for (const leaf of leavesOf(entry.condition)) if (leaf.kind === "text") textLeaves.push(leaf);
+      const offer = { id, status, places, held: entry.held, conflicts, json: JSON.stringify({ id, name }) };
       entry.offer = offer;
+      entry.condition ??= normalise(criterion, context);
       all.push(offer);
+      conditions.push(entry.condition);
     }
-    return { all, textLeaves };
+    const textLeaves = conditions.flatMap((condition) => leavesOf(condition)).filter((leaf) => leaf.kind === "text");
+    return { all, criteria: new ConditionTable(conditions), textLeaves };
   }
 }

@@ -1,11 +1,12 @@
 import { Subject, type TextMatcher } from "@eligo/audience-compiler";
 import { type KeptRow, keptFrom, shareRuns } from "@eligo/database";
-import { isEligible, textMatcherFor } from "@eligo/eligibility";
+import { isOpenTo, textMatcherFor } from "@eligo/eligibility";
 import { firstPlace, isDeleted, notFound } from "@eligo/schema";
 import type { QueryContext } from "../context.ts";
+import type { ListedOffer } from "../live/studies.ts";
 
 export interface StudyPage {
-  readonly studies: { readonly id: string; readonly name: string | null }[];
+  readonly studies: readonly ListedOffer[];
   readonly hasMore: boolean;
 }
 
@@ -29,15 +30,16 @@ export function studyLister(
     const kept = row && keptFrom(row);
     if (!kept || isDeleted(kept.person)) throw notFound("participant", participantId);
 
-    const { all, textLeaves } = studies.offers(context.present());
+    const { all, criteria, textLeaves } = studies.offers(context.present());
     const textMatches = textLeaves.length === 0 ? noText : await textMatcherFor(db, textLeaves, kept.person);
     const subject = new Subject(kept.person, textMatches, studies.historyOf(kept.history));
-    const page: StudyPage["studies"] = [];
-    for (let place = firstPlace(all.length, (one) => (all[one]?.id as string) > after); place < all.length; place++) {
-      const offer = all[place] as (typeof all)[number];
-      if (!isEligible(offer, subject)) continue;
+    const page: ListedOffer[] = [];
+    const first = firstPlace(all.length, (place) => (all[place] as ListedOffer).id > after);
+    for (const place of criteria.metBy(subject)) {
+      const offer = all[place] as ListedOffer;
+      if (place < first || !isOpenTo(offer, subject)) continue;
       if (page.length === limit) return { studies: page, hasMore: true };
-      page.push({ id: offer.id, name: offer.name });
+      page.push(offer);
     }
     return { studies: page, hasMore: false };
   };

@@ -1,9 +1,20 @@
 import { pastStanding, presentStanding, verdictOn } from "@eligo/eligibility";
-import { decodeCursor, encodeCursor, momentField, pageFields, type Route, requireSelf, route } from "@eligo/http";
+import {
+  decodeCursor,
+  encodeCursor,
+  momentField,
+  pageFields,
+  Reply,
+  type Route,
+  requireSelf,
+  route,
+} from "@eligo/http";
 import { idField } from "@eligo/schema";
 import { z } from "zod";
 import type { QueryContext } from "../context.ts";
 import { studyLister } from "./list-for-participant.ts";
+
+const asJson = { "content-type": "application/json; charset=utf-8" };
 
 export function eligibilityRoutes(context: QueryContext): Route[] {
   const listStudies = studyLister(context);
@@ -18,7 +29,8 @@ export function eligibilityRoutes(context: QueryContext): Route[] {
       async handle({ params, query: { limit = 100, cursor }, caller }) {
         requireSelf(caller, params.id);
         const { studies, hasMore } = await listStudies(params.id, limit, decodeCursor(cursor, idField));
-        return { studies, next: hasMore ? encodeCursor(studies.at(-1)?.id) : null };
+        const next = JSON.stringify(hasMore ? encodeCursor(studies.at(-1)?.id) : null);
+        return new Reply(200, `{"studies":[${studies.map(({ json }) => json).join()}],"next":${next}}`, asJson);
       },
     }),
     route({

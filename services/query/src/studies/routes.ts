@@ -76,10 +76,10 @@ export function studyRoutes(context: QueryContext): Route[] {
         const ids = new Set([id, ...excludes, ...context.studies.excludersOf(id)]);
         const hasStarted = { kind: "entries", filterId: "studies-started", ids, every: false } as const;
         const condition = allOf([normalise(criterion, context.present()), negate(hasStarted)]);
-        return context.engines.read("auto", [condition], request, async (view) => {
-          request.engine = view.engine;
-          return { ...disclosure.counts({ count: await view.count(condition) }), engine: view.engine };
-        });
+        return context.engines.read("auto", [condition], request, async (view) => ({
+          ...disclosure.counts({ count: await view.count(condition) }),
+          engine: view.engine,
+        }));
       },
     }),
   ];

@@ -13,7 +13,7 @@ export interface Request<Params = unknown, Query = unknown, Body = unknown> {
   readonly caller: Caller;
   /** Aborts when the client leaves. Made on first use, so read it only where slow work begins. */
   readonly signal: AbortSignal;
-  /** Labels this request in the latency metric. */
+  /** Labels this request in the latency metric, where the reply has no `engine` to do so. */
   engine?: string;
 }
 

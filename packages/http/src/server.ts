@@ -134,6 +134,7 @@ function handlers({ log, metrics, limits }: ServerOptions, gate: Gate): (route: 
       if (route.body)
         checked.body = await readBody(request.raw, Number(headers["content-length"]), route.body, limits.bodyBytes);
       const result = await route.handle(checked);
+      checked.engine ??= (result as { engine?: string } | undefined)?.engine;
       if (result instanceof Reply) reply.code(result.status).headers(result.headers).send(result.body);
       else reply.send(result);
     } catch (error) {

@@ -1,4 +1,3 @@
-import { type Source, scaleSource, visibleSource } from "@eligo/audience-compiler";
 import { type Database, type Log, repeat } from "@eligo/database";
 import type { EventLog } from "@eligo/event-store";
 import { gauge, type Metrics, counter as metricCounter, type Service } from "@eligo/http";
@@ -9,6 +8,7 @@ import { GivenValues } from "./audiences/given-values.ts";
 import { audienceRoutes } from "./audiences/routes.ts";
 import { Usage } from "./audiences/usage.ts";
 import { BitmapIndex } from "./bitmaps/bitmap-index.ts";
+import { startingSources } from "./bitmaps/load-participants.ts";
 import { loadFailure } from "./bitmaps/roaring.ts";
 import type { QueryContext } from "./context.ts";
 import { Engines } from "./engines/engines.ts";
@@ -44,14 +44,6 @@ export interface QueryService extends Service {
   readonly counter: Counter;
 }
 
-/** What nearly every audience needs, so it is loaded before the service is ready. */
-const commonSources: readonly Source[] = [
-  visibleSource,
-  scaleSource("last-active-at", "date"),
-  scaleSource("date-of-birth", "date"),
-  scaleSource("age", "number"),
-];
-
 /** Answers every read. It holds nothing that it cannot load again. */
 export async function openQueryService(options: QueryOptions): Promise<QueryService> {
   const { database, events, limits, activeWithinDays, minCount, clock, log, metrics } = options;
@@ -71,7 +63,7 @@ export async function openQueryService(options: QueryOptions): Promise<QueryServ
 
   await feed.catchUp();
   // A failure here only leaves the loading to the first request that needs it.
-  await index?.using(commonSources, () => {}).catch(() => {});
+  await index?.using(await startingSources(db, options.bitmapBytes), () => {}).catch(() => {});
 
   const cache = await openCountCache(options.redisUrl, clock, log);
   const { rows } = await database.pool.query<{ name: string }>("select current_database() as name");

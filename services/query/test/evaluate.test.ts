@@ -35,10 +35,10 @@ function holds({ op, term, operand, operands }, n) {
   return op === "not" ? !holds(operand, n) : operands[op === "and" ? "every" : "some"]((child) => holds(child, n));
 }
 
-test("any plan gives what testing each participant gives, and leaves the stored sets as they were", () => {
-  const sets = new Map(
-    Object.entries(rules).map(([term, rule]) => [term, setOf(Uint32Array.from(numbers.filter(rule)))]),
-  );
+test("any plan gives what testing each participant gives, and leaves the stored sets as they were", async () => {
+  const sets = new Map();
+  for (const [term, rule] of Object.entries(rules))
+    sets.set(term, await setOf([Uint32Array.from(numbers.filter(rule))]));
   expect([...sets.values()].map((set) => set instanceof Bitset)).toEqual([true, true, true, true, false, false, false]);
   const evaluation = new Evaluation((term) => sets.get(term));
   const agrees = (one) => {
@@ -51,7 +51,7 @@ test("any plan gives what testing each participant gives, and leaves the stored 
   fc.assert(fc.property(plan, agrees), { seed: 1, numRuns: 300 });
 });
 
-test("a set that grows dense changes its form and keeps its members", () => {
-  const grown = reformed(setOf(Uint32Array.of(37)).addMany(numbers));
+test("a set that grows dense changes its form and keeps its members", async () => {
+  const grown = reformed((await setOf([Uint32Array.of(37)])).addMany(numbers));
   expect([grown instanceof Bitset, [...grown.toUint32Array()]]).toEqual([true, numbers]);
 });

@@ -2,10 +2,9 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Bitset } from "../src/bitmaps/bitset.ts";
 import { Directory } from "../src/bitmaps/directory.ts";
-import { idListOf } from "../src/bitmaps/id-list.ts";
 import { RangeIndex } from "../src/bitmaps/range-index.ts";
 
-// Large enough for many bins, both digits and several layers, which the end-to-end tests are too small to reach.
+// Large enough for many bins, tiers and layers, which the end-to-end tests are too small to reach.
 
 const shapes = {
   "a few values": (n) => n % 7,
@@ -54,19 +53,22 @@ test.each(Object.keys(shapes))("ranges over %s match a scan, before and after ch
   }
   const tally = new Map();
   for (const value of truth.slice(0, 999).flat()) tally.set(value, (tally.get(value) ?? 0) + 1);
-  expect([...index.tally(new Bitset().addMany([...Array(999).keys()]))].sort()).toEqual([...tally].sort());
+  expect([...index.tally(new Bitset().addMany(Uint32Array.from(Array(999).keys())))].sort()).toEqual([...tally].sort());
 });
 
 test("the directory finds every id as it grows, and none that was erased", () => {
   const directory = new Directory();
   const ids = Array.from({ length: 70_000 }, (_, n) => `${n % 2 ? "🍍" : "p"}${n}`);
-  const numbersOf = (some) => [...directory.numbersOf(idListOf(some))];
+  const numbersOf = (some) => [...directory.numbersOf(some)];
   const numbers = ids.map((_, n) => n + 1);
   for (const start of [0, 35_000])
-    directory.addAll(numbers.slice(start, start + 35_000), idListOf(ids.slice(start, start + 35_000)));
+    directory.addAll(numbers.slice(start, start + 35_000), ids.slice(start, start + 35_000).join("\n"));
   expect(numbersOf(ids).join()).toBe(numbers.join());
   directory.erase(3);
-  expect([numbersOf(["p2", "P4", "p4", "p1", "", "p6\np8", "🍍69999"]), numbersOf([])]).toEqual([[5, 70_000], []]);
-  directory.addAll([70_001], idListOf(["p2"]));
+  expect([
+    numbersOf(["p2", "P4", "p4", "p1", "", "p6\np8", "p4\u0100", "\u01704", "p4".padEnd(600), "🍍69999"]),
+    numbersOf([]),
+  ]).toEqual([[5, 70_000], []]);
+  directory.addAll([70_001], "p2");
   expect(numbersOf(["p2"])).toEqual([70_001]);
 });

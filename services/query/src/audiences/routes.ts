@@ -20,11 +20,7 @@ export function audienceRoutes(context: QueryContext, counter: Counter): Route[]
       summary: "Count an audience",
       answers: "`{count, engine, computedAt, activeWithinDays, warnings}`",
       body: z.strictObject({ ...audienceFields, fresh: z.boolean().optional().describe("Skip the cache") }),
-      async handle(request) {
-        const reply = await counter.count(request.body, request);
-        request.engine = reply.engine;
-        return reply;
-      },
+      handle: (request) => counter.count(request.body, request),
     }),
     route({
       ...asking,
@@ -44,11 +40,7 @@ export function audienceRoutes(context: QueryContext, counter: Counter): Route[]
       summary: "What each criterion of an audience costs",
       answers: "`{total, base, steps: [{alone, cumulative, without}], engine, activeWithinDays, warnings}`",
       body: z.strictObject(audienceFields),
-      async handle(request) {
-        const reply = await funnel(context, await readAudience(context, request.body, request), request);
-        request.engine = reply.engine;
-        return reply;
-      },
+      handle: async (request) => funnel(context, await readAudience(context, request.body, request), request),
     }),
     route({
       ...asking,
@@ -79,7 +71,6 @@ export function audienceRoutes(context: QueryContext, counter: Counter): Route[]
         const audience = await readAudience(context, request.body, request);
         const filter = requireFilter(audience.catalogue, request.body.by, "/by");
         const { emptied, ...reply } = await breakdown(context, audience, filter, request.body, request);
-        request.engine = reply.engine;
         return { ...reply, ...(await remarksOn(context, audience, emptied)) };
       },
     }),

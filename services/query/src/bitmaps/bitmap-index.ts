@@ -3,7 +3,6 @@ import type { Changes } from "@eligo/schema";
 import type { Feed, Follower } from "../live/feed.ts";
 import type { Reads } from "../live/reads.ts";
 import { Directory } from "./directory.ts";
-import { idListOf } from "./id-list.ts";
 import { type Held, loadGroup, loadGroups } from "./load.ts";
 import { type ParticipantSet, reformed } from "./participant-set.ts";
 import { RangeIndex } from "./range-index.ts";
@@ -72,8 +71,10 @@ export class BitmapIndex implements Follower {
     { added = [], removed = [], measured = [], created = [], erased = [] }: Changes,
     createdIds: readonly (string | null)[],
   ): void {
-    for (const [term, numbers] of added) this.change<ParticipantSet>(term, (bitmap) => bitmap.addMany(numbers));
-    for (const [term, numbers] of removed) this.change<ParticipantSet>(term, (bitmap) => bitmap.removeMany(numbers));
+    for (const [term, numbers] of added)
+      this.change<ParticipantSet>(term, (bitmap) => bitmap.addMany(new Uint32Array(numbers)));
+    for (const [term, numbers] of removed)
+      this.change<ParticipantSet>(term, (bitmap) => bitmap.removeMany(new Uint32Array(numbers)));
     for (const [term, pairs] of measured) {
       this.change<RangeIndex>(term, (index) => {
         for (const [number, values] of pairs) index.set(number, values);
@@ -81,7 +82,7 @@ export class BitmapIndex implements Follower {
     }
     if (created.length + erased.length === 0) return;
     this.change<Directory>(directorySource.term, (directory) => {
-      directory.addAll(created, idListOf(createdIds.map((id) => id ?? "")));
+      directory.addAll(created, createdIds.join("\n"));
       for (const number of erased) directory.erase(number);
     });
   }

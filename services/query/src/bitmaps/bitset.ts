@@ -1,4 +1,11 @@
-import { type Formula, givePage, kernels, pageBytes, takePage, words, zeroPage } from "./pages.ts";
+import { type BitStep, type Formula, fixed, kernels, pageBytes } from "./kernels.ts";
+import { givePage, takePage, words } from "./pages.ts";
+
+const { zeroPage } = fixed;
+const [firstNumber, firstPage] = [fixed.numbers / 4, fixed.pageTable / 4];
+
+/** What fits before the page table, with room for the zeros after them. */
+const numbersAtOnce = firstPage - firstNumber - 3;
 
 /**
  * A plain bit for every participant. Dense sets and running results take this form, because an operation on it costs
@@ -8,17 +15,21 @@ export class Bitset {
   /** The address of each 65,536 participants' page. Beyond the last, every bit is zero. */
   private readonly pages: number[] = [];
 
-  /** Becomes a formula of other sets, of which it may itself be one. */
-  assign(formula: Formula, a: Bitset, b: Bitset, c: Bitset = a, d: Bitset = a): this {
+  /** Becomes a formula of two sets, of which it may itself be one. */
+  assign(formula: Formula, a: Bitset, b: Bitset): this {
     const { pages } = this;
     const run = kernels[formula];
-    const length = Math.max(pages.length, a.pages.length, b.pages.length, c.pages.length, d.pages.length);
+    const length = Math.max(pages.length, a.pages.length, b.pages.length);
     for (let place = 0; place < length; place++) {
       const into = place < pages.length ? (pages[place] as number) : takePage();
-      run(into, a.pageAt(place), b.pageAt(place), c.pageAt(place), d.pageAt(place));
+      run(into, a.pageAt(place), b.pageAt(place));
       pages[place] = into;
     }
     return this;
+  }
+
+  copy(): Bitset {
+    return new Bitset().assign("or", this, emptySet);
   }
 
   /** Takes in another set's members, and clears it. */
@@ -39,9 +50,7 @@ export class Bitset {
   }
 
   countAmong(numbers: Uint32Array): number {
-    let count = 0;
-    for (let place = 0; place < numbers.length; place++) count += this.bit(numbers[place] as number);
-    return count;
+    return this.forEach("countEach", numbers);
   }
 
   has(number: number): boolean {
@@ -49,7 +58,7 @@ export class Bitset {
   }
 
   add(number: number): void {
-    if (number >>> 16 >= this.pages.length) this.growTo(number);
+    this.growTo(number);
     (words[this.wordOf(number)] as number) |= 1 << number;
   }
 
@@ -57,19 +66,19 @@ export class Bitset {
     if (number >>> 16 < this.pages.length) (words[this.wordOf(number)] as number) &= ~(1 << number);
   }
 
-  addMany(numbers: ArrayLike<number>): this {
-    const { pages } = this;
-    let memory = words;
-    for (let place = 0; place < numbers.length; place++) {
-      const number = numbers[place] as number;
-      if (number >>> 16 >= pages.length) memory = this.growTo(number);
-      (memory[this.wordOf(number)] as number) |= 1 << number;
-    }
+  addMany(numbers: Uint32Array): this {
+    this.forEach("addEach", numbers);
     return this;
   }
 
-  removeMany(numbers: ArrayLike<number>): this {
-    for (let place = 0; place < numbers.length; place++) this.remove(numbers[place] as number);
+  removeMany(numbers: Uint32Array): this {
+    this.forEach("removeEach", numbers);
+    return this;
+  }
+
+  /** Adds those that it lacks, and removes the rest. */
+  flipMany(numbers: Uint32Array): this {
+    this.forEach("flipEach", numbers);
     return this;
   }
 
@@ -78,7 +87,7 @@ export class Bitset {
     const numbers = new Uint32Array(this.size);
     let found = 0;
     for (let first = 0; first < this.pages.length * 2 ** 16; first += 32) {
-      for (let bits = words[this.wordOf(first)] as number; bits !== 0; bits &= bits - 1) {
+      for (let bits = (words[this.wordOf(first)] as number) | 0; bits !== 0; bits &= bits - 1) {
         numbers[found++] = first + 31 - Math.clz32(bits & -bits);
       }
     }
@@ -105,13 +114,27 @@ export class Bitset {
     return ((words[this.wordOf(number)] as number) >>> number) & 1;
   }
 
-  private growTo(number: number): typeof words {
+  private forEach(step: BitStep, numbers: Uint32Array): number {
+    const { pages } = this;
+    let count = 0;
+    for (let start = 0; start < numbers.length; start += numbersAtOnce) {
+      const some = numbers.length > numbersAtOnce ? numbers.subarray(start, start + numbersAtOnce) : numbers;
+      words.set(some, firstNumber);
+      for (let place = some.length; place < some.length + 3; place++) words[firstNumber + place] = 0;
+      this.growTo(kernels.greatest(some.length));
+      const memory = words;
+      for (let place = 0; place < pages.length; place++) memory[firstPage + place] = pages[place] as number;
+      count += kernels[step](some.length);
+    }
+    return count;
+  }
+
+  private growTo(number: number): void {
     while (this.pages.length <= number >>> 16) {
       const page = takePage();
-      kernels.and(page, zeroPage, zeroPage, zeroPage, zeroPage);
+      kernels.and(page, zeroPage, zeroPage);
       this.pages.push(page);
     }
-    return words;
   }
 }
 

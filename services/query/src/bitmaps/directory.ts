@@ -1,104 +1,108 @@
-import type { IdList } from "./id-list.ts";
+import { writeFingerprint } from "./fingerprints.ts";
+
+/** A slot is an id's fingerprint and then its participant's number. */
+const slotWords = 4;
+const numberWord = 3;
+
+// What stands for a number in a slot without one.
+const [empty, erased] = [0, -1];
+
+/** Ids are taken this many at a time, laid out like slots. */
+const batch = new Int32Array(256 * slotWords);
 
 /**
  * Participant ids to numbers. Millions of ids in a `Map` would double the heap and lengthen every garbage collection,
- * so this is an open-addressed table in typed arrays.
+ * so this is an open-addressed table of their fingerprints, in which a look-up reads one place in memory.
  */
 export class Directory {
-  /** Each record is the participant's number in two units, the id's length, and the id. */
-  private records = new Uint16Array(1024);
-  private used = 1;
-  /** Pairs of an id's hash and its record's place; place 0 is an empty slot. */
-  private slots = new Int32Array(2048);
-  private size = 0;
-  private places = new Int32Array(1024);
+  private slots: Int32Array;
+  private used = 0;
 
-  addAll(numbers: ArrayLike<number>, ids: IdList): void {
-    const { units, starts, hashes } = ids;
-    this.records = withRoom(this.records, this.used + units.length + 2 * hashes.length);
-    while ((this.size + hashes.length) * 3 > this.slots.length) this.doubleSlots();
-    const { records } = this;
-    for (let id = 0; id < hashes.length; id++) {
-      const number = numbers[id] as number;
-      const start = starts[id] as number;
-      const length = (starts[id + 1] as number) - start - 1;
-      if (length === 0 || this.places[number]) continue;
-      const place = this.used;
-      records[place] = number & 0xffff;
-      records[place + 1] = number >>> 16;
-      records[place + 2] = length;
-      for (let unit = 0; unit < length; unit++) records[place + 3 + unit] = units[start + unit] as number;
-      this.places = withRoom(this.places, number + 1);
-      this.places[number] = place;
-      this.used += 3 + length;
-      this.size++;
-      this.occupy(hashes[id] as number, place);
-    }
+  constructor(expected = 0) {
+    this.slots = new Int32Array(slotWords * 2 ** Math.ceil(Math.log2(Math.max(expected * 1.5, 1024))));
   }
 
-  /** Wipes the id. Its slot stays, and matches nothing. */
+  /** `lines` has the ids in the numbers' order, with line breaks between. An empty one is passed over. */
+  addAll(numbers: ArrayLike<number>, lines: string): void {
+    while ((this.used + numbers.length) * 1.25 * slotWords > this.slots.length) this.double();
+    let start = 0;
+    this.inBatches(
+      numbers.length,
+      (at) => {
+        const lineBreak = lines.indexOf("\n", start);
+        const end = lineBreak < 0 ? lines.length : lineBreak;
+        writeFingerprint(lines, start, end, batch, at);
+        start = end + 1;
+      },
+      (at, place) => {
+        batch[at + numberWord] = numbers[place] as number;
+        if (batch[at] !== 0 || batch[at + 1] !== 0 || batch[at + 2] !== 0) this.put(batch, at);
+      },
+    );
+  }
+
+  /** Wipes the fingerprint. Its slot stays taken, and matches nothing. */
   erase(number: number): void {
-    const place = this.places[number];
-    if (!place) return;
-    this.records.fill(0, place, place + 3 + (this.records[place + 2] as number));
-    this.places[number] = 0;
+    const { slots } = this;
+    for (let slot = 0; slot < slots.length; slot += slotWords)
+      if (slots[slot + numberWord] === number) slots.set([0, 0, 0, erased], slot);
   }
 
   /** The numbers of the ids that are known. */
-  numbersOf(ids: IdList): Uint32Array {
-    const { slots, records } = this;
-    const { hashes } = ids;
-    const numbers = new Uint32Array(hashes.length);
-    // Touching each id's slot and record in tight loops lets the cache misses overlap. One by one they cost most of the time.
-    for (let id = 0; id < hashes.length; id++)
-      numbers[id] = slots[(((hashes[id] as number) << 1) & (slots.length - 1)) + 1] as number;
-    for (let id = 0; id < hashes.length; id++) numbers[id] = records[numbers[id] as number] as number;
+  numbersOf(ids: readonly string[]): Uint32Array {
+    const numbers = new Uint32Array(ids.length);
     let found = 0;
-    for (let id = 0; id < hashes.length; id++) {
-      const number = this.numberOf(ids, id);
-      if (number > 0) numbers[found++] = number;
-    }
+    this.inBatches(
+      ids.length,
+      (at, place) => writeFingerprint(ids[place] as string, 0, (ids[place] as string).length, batch, at),
+      (at) => {
+        const number = this.slots[this.slotFor(batch, at) + numberWord] as number;
+        if (number > 0) numbers[found++] = number;
+      },
+    );
     return numbers.subarray(0, found);
   }
 
   bytes(): number {
-    return this.records.byteLength + this.slots.byteLength + this.places.byteLength;
+    return this.slots.byteLength;
   }
 
-  private numberOf({ units, starts, hashes }: IdList, id: number): number {
-    const { slots, records } = this;
-    const hash = hashes[id] as number;
-    const start = starts[id] as number;
-    const length = (starts[id + 1] as number) - start - 1;
-    for (let slot = (hash << 1) & (slots.length - 1); slots[slot + 1] !== 0; slot = (slot + 2) & (slots.length - 1)) {
-      const place = slots[slot + 1] as number;
-      if (slots[slot] !== hash || records[place + 2] !== length) continue;
-      let unit = 0;
-      while (unit < length && records[place + 3 + unit] === units[start + unit]) unit++;
-      if (unit === length) return (records[place] as number) + (records[place + 1] as number) * 0x10000;
-    }
-    return 0;
-  }
-
-  private occupy(hash: number, place: number): void {
+  /** Between the two steps, one tight loop touches each id's slot, so that the cache misses overlap. */
+  private inBatches(
+    count: number,
+    write: (at: number, place: number) => void,
+    use: (at: number, place: number) => void,
+  ): void {
     const { slots } = this;
-    let slot = (hash << 1) & (slots.length - 1);
-    while (slots[slot + 1] !== 0) slot = (slot + 2) & (slots.length - 1);
-    slots[slot] = hash;
-    slots[slot + 1] = place;
+    for (let first = 0; first < count; first += batch.length / slotWords) {
+      const end = Math.min(batch.length, (count - first) * slotWords);
+      for (let at = 0; at < end; at += slotWords) write(at, first + at / slotWords);
+      for (let at = 0; at < end; at += slotWords)
+        batch[at + numberWord] = slots[((batch[at] as number) << 2) & (slots.length - 1)] as number;
+      for (let at = 0; at < end; at += slotWords) use(at, first + at / slotWords);
+    }
   }
 
-  private doubleSlots(): void {
+  /** The slot that holds a fingerprint, or else the empty one where it belongs. */
+  private slotFor(from: Int32Array, at: number): number {
+    const { slots } = this;
+    for (let slot = (from[at] as number) << 2; ; slot += slotWords) {
+      slot &= slots.length - 1;
+      if (slots[slot + numberWord] === empty) return slot;
+      if (slots[slot] === from[at] && slots[slot + 1] === from[at + 1] && slots[slot + 2] === from[at + 2]) return slot;
+    }
+  }
+
+  private put(from: Int32Array, at: number): void {
+    const slot = this.slotFor(from, at);
+    if (this.slots[slot + numberWord] === empty) this.used++;
+    for (let word = 0; word < slotWords; word++) this.slots[slot + word] = from[at + word] as number;
+  }
+
+  private double(): void {
     const old = this.slots;
-    this.slots = new Int32Array(old.length * 2);
-    for (let slot = 0; slot < old.length; slot += 2)
-      if (old[slot + 1] !== 0) this.occupy(old[slot] as number, old[slot + 1] as number);
+    [this.slots, this.used] = [new Int32Array(old.length * 2), 0];
+    for (let slot = 0; slot < old.length; slot += slotWords)
+      if ((old[slot + numberWord] as number) > 0) this.put(old, slot);
   }
-}
-
-function withRoom<Units extends Uint16Array | Int32Array>(units: Units, length: number): Units {
-  if (length <= units.length) return units;
-  const grown = new (units.constructor as new (length: number) => Units)(Math.ceil(length * 1.5));
-  grown.set(units);
-  return grown;
 }

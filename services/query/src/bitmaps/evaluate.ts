@@ -2,117 +2,129 @@ import { directorySource, type Plan } from "@eligo/audience-compiler";
 import { visibleTerm } from "@eligo/schema";
 import { Bitset, emptySet } from "./bitset.ts";
 import type { Directory } from "./directory.ts";
-import { idListOf } from "./id-list.ts";
+import type { Formula } from "./kernels.ts";
 import type { Held } from "./load.ts";
-import type { Formula } from "./pages.ts";
 import { membersOf, type ParticipantSet } from "./participant-set.ts";
 import type { RangeIndex } from "./range-index.ts";
-import type { Bitmap } from "./roaring.ts";
 
-/** A set of participants, or all but those. A temporary one may be changed, and is cleared by its last user. */
-interface Operand {
-  readonly bits: Bitset;
-  readonly inverted: boolean;
-  readonly temporary: boolean;
+/** A running result. It starts as a set that is only borrowed, and takes pages of its own when it first changes. */
+class Result {
+  constructor(
+    public bits: Bitset,
+    private isOwn = false,
+  ) {}
+
+  /** Becomes a formula of itself and another result, which is used up. */
+  combine(formula: Formula, other: Result): this {
+    if (formula === "or" && this.bits === emptySet) [this.bits, this.isOwn] = [other.bits, other.isOwn];
+    else {
+      const into = this.isOwn ? this.bits : other.isOwn ? other.bits : new Bitset();
+      into.assign(formula, this.bits, other.bits);
+      if (this.isOwn) other.release();
+      [this.bits, this.isOwn] = [into, true];
+    }
+    return this;
+  }
+
+  /** Its set, which the caller may change or keep. */
+  own(): Bitset {
+    if (!this.isOwn) [this.bits, this.isOwn] = [this.bits.copy(), true];
+    return this.bits;
+  }
+
+  release(): void {
+    if (this.isOwn) this.bits.clear();
+  }
 }
 
-const visible: Plan = { op: "set", term: visibleTerm };
-
 /**
- * Runs plans on the sets in memory, with two running results for each level of nesting. No complement is ever built:
- * NOT is a flag until an AND subtracts it.
+ * Runs plans on the sets in memory, with one running result for each level of nesting. No complement is ever built:
+ * NOT subtracts. Every answer lies within the visible participants, so what a step says of the others does not matter.
  */
 export class Evaluation {
   constructor(private readonly held: (term: string) => Held) {}
 
   count(plan: Plan): number {
-    const everyone = this.evaluate(visible);
-    const count = this.countWithin(everyone.bits, plan);
-    release(everyone);
-    return count;
+    return this.countWithin(this.everyone(), plan);
   }
 
   /** A new set of the visible participants who match. */
   members(plan: Plan): Bitset {
-    const everyone = this.evaluate(visible);
-    const members = this.within(everyone.bits, plan);
-    release(everyone);
-    return members;
+    return this.within(this.everyone(), plan);
   }
 
-  /** A new set of those in `audience` who match. */
+  /** A new set of those in `audience`, who are all visible, who match. */
   within(audience: Bitset, plan: Plan): Bitset {
-    const operand = this.evaluate(plan);
-    return combine(operand.inverted ? "andNot" : "and", borrowed(audience), operand).bits;
+    return this.keep(new Result(audience), plan).own();
   }
 
   countWithin(audience: Bitset, plan: Plan): number {
-    const sparse = this.sparse(plan);
-    if (sparse) return audience.countAmong(membersOf(sparse));
-    const operand = this.evaluate(plan);
-    const common = audience.countCommon(operand.bits);
-    release(operand);
-    return operand.inverted ? audience.size - common : common;
+    // A list of ids may have repeats, so only a set can be counted member by member.
+    const listed = plan.op === "set" && this.listed(plan);
+    if (listed) return audience.countAmong(listed);
+    const result = this.evaluate(plan);
+    const count = audience.countCommon(result.bits);
+    result.release();
+    return count;
   }
 
-  private evaluate(plan: Plan): Operand {
+  private evaluate(plan: Plan): Result {
     switch (plan.op) {
-      case "and":
-        return this.intersect(plan.operands, false);
-      case "or":
-        return invert(this.intersect(plan.operands, true));
-      case "not":
-        return invert(this.evaluate(plan.operand));
-      case "set": {
-        const set = this.held(plan.term) as ParticipantSet;
-        return set instanceof Bitset ? borrowed(set) : made(new Bitset().addMany(membersOf(set)));
+      case "and": {
+        const first = plan.operands.find(({ op }) => op !== "not");
+        const result = first ? this.evaluate(first) : new Result(this.everyone());
+        for (const operand of plan.operands) if (operand !== first) this.keep(result, operand);
+        return result;
       }
+      case "not":
+        return this.drop(new Result(this.everyone()), plan.operand);
       case "scale": {
         const index = this.held(plan.term) as RangeIndex;
-        if (plan.leaf.kind === "values") return made(index.among(plan.leaf));
+        if (plan.leaf.kind === "values") return new Result(index.among(plan.leaf), true);
         const ready = index.ready(plan.leaf);
-        return ready ? borrowed(ready) : made(index.between(plan.leaf));
+        return ready ? new Result(ready) : new Result(index.between(plan.leaf), true);
       }
-      case "ids":
-        return made(new Bitset().addMany((this.held(directorySource.term) as Directory).numbersOf(idListOf(plan.ids))));
+      default: {
+        const set = plan.op === "set" && this.held(plan.term);
+        return set instanceof Bitset ? new Result(set) : this.add(new Result(emptySet), plan);
+      }
     }
   }
 
-  /** An AND of the plans, or of their inverses, which is the inverse of their OR. */
-  private intersect(plans: readonly Plan[], inverses: boolean): Operand {
-    let kept: Operand | undefined;
-    let dropped: Operand | undefined;
-    for (const plan of plans) {
-      const sparse = inverses && dropped?.temporary && this.sparse(plan);
-      if (sparse) {
-        dropped?.bits.addMany(membersOf(sparse));
-        continue;
-      }
-      const operand = this.evaluate(plan);
-      if (operand.inverted !== inverses) dropped = dropped ? combine("or", dropped, operand) : operand;
-      else kept = kept ? combine("and", kept, operand) : operand;
-    }
-    if (!kept) return { ...(dropped ?? borrowed(emptySet)), inverted: true };
-    return dropped ? combine("andNot", kept, dropped) : { ...kept, inverted: false };
+  /** Leaves only those who match. */
+  private keep(result: Result, plan: Plan): Result {
+    if (plan.op === "not") return this.drop(result, plan.operand);
+    if (plan.op !== "and") return result.combine("and", this.evaluate(plan));
+    for (const operand of plan.operands) this.keep(result, operand);
+    return result;
   }
 
-  private sparse(plan: Plan): Bitmap | undefined {
-    const set = plan.op === "set" ? (this.held(plan.term) as ParticipantSet) : undefined;
-    return set instanceof Bitset ? undefined : set;
+  /** Takes out those who match. */
+  private drop(result: Result, plan: Plan): Result {
+    const listed = this.listed(plan);
+    if (listed) result.own().removeMany(listed);
+    else if (plan.op === "or") for (const operand of plan.operands) this.drop(result, operand);
+    else result.combine("andNot", this.evaluate(plan));
+    return result;
   }
-}
 
-const borrowed = (bits: Bitset): Operand => ({ bits, inverted: false, temporary: false });
-const made = (bits: Bitset): Operand => ({ bits, inverted: false, temporary: true });
-const invert = ({ bits, inverted, temporary }: Operand): Operand => ({ bits, inverted: !inverted, temporary });
+  /** Takes in those who match. */
+  private add(result: Result, plan: Plan): Result {
+    const listed = this.listed(plan);
+    if (listed) result.own().addMany(listed);
+    else if (plan.op === "or") for (const operand of plan.operands) this.add(result, operand);
+    else result.combine("or", this.evaluate(plan));
+    return result;
+  }
 
-function release({ bits, temporary }: Operand): void {
-  if (temporary) bits.clear();
-}
+  /** The numbers that match, for a plan that has them as a list. The next call may overwrite them. */
+  private listed(plan: Plan): Uint32Array | undefined {
+    if (plan.op === "ids") return (this.held(directorySource.term) as Directory).numbersOf(plan.ids);
+    const set = plan.op === "set" && (this.held(plan.term) as ParticipantSet);
+    return set && !(set instanceof Bitset) ? membersOf(set) : undefined;
+  }
 
-/** A formula of two operands' bits, whatever their flags, written over one of them if it may be. */
-function combine(formula: Formula, a: Operand, b: Operand): Operand {
-  const result = (a.temporary ? a.bits : b.temporary ? b.bits : new Bitset()).assign(formula, a.bits, b.bits);
-  if (a.temporary) release(b);
-  return made(result);
+  private everyone(): Bitset {
+    return this.held(visibleTerm) as Bitset;
+  }
 }

@@ -1,3 +1,4 @@
+import { setImmediate as breathe } from "node:timers/promises";
 import { Bitset } from "./bitset.ts";
 import { Bitmap } from "./roaring.ts";
 
@@ -9,10 +10,15 @@ function isDense(size: number, greatest: number): boolean {
   return size * 128 > Math.max(greatest, 2 ** 16);
 }
 
-export function setOf(numbers: Uint32Array): ParticipantSet {
-  let greatest = 0;
-  for (let place = 0; place < numbers.length; place++) greatest = Math.max(greatest, numbers[place] as number);
-  return isDense(numbers.length, greatest) ? new Bitset().addMany(numbers) : new Bitmap(numbers);
+/** From its members, in pieces and in any order. It pauses between them. */
+export async function setOf(pieces: Iterable<Uint32Array>): Promise<ParticipantSet> {
+  let set: ParticipantSet = new Bitmap();
+  for (const numbers of pieces) {
+    set = reformed(set.addMany(numbers));
+    if (numbers.length > 10_000) await breathe();
+  }
+  if (set instanceof Bitmap) set.shrinkToFit();
+  return set;
 }
 
 /** The same set, in the form that suits it now. */

@@ -1,6 +1,7 @@
 import type { RangeLeaf, ValuesLeaf } from "@eligo/audience-compiler";
 import { addTo } from "@eligo/schema";
 import type { Bitset } from "./bitset.ts";
+import { type Pairs, takeLayer } from "./pairs.ts";
 import { RangeLayer } from "./range-layer.ts";
 
 /** Fewer values than this are quicker to walk than to index. */
@@ -29,7 +30,7 @@ export class RangeIndex {
     const layers: RangeLayer[] = [];
     let rest: Pairs = { numbers, values };
     do {
-      const [taken, left] = takeLayer(rest);
+      const [taken, left] = await takeLayer(rest);
       layers.push(await RangeLayer.build(taken.numbers, taken.values));
       rest = left;
     } while (rest.numbers.length >= smallestLayer && layers.length < mostLayers);
@@ -75,15 +76,21 @@ export class RangeIndex {
   }
 
   /** A new set. */
-  among({ values, every }: ValuesLeaf): Bitset {
-    const members = this.union(
-      (layer) => layer.among(values),
-      (value) => values.has(value),
-    );
-    if (!every) return members;
-    const lacksOne = (number: number): boolean =>
-      this.valuesOf(number).filter((value) => values.has(value)).length < values.size;
-    return members.removeMany(members.toUint32Array().filter(lacksOne));
+  among({ values, every }: Pick<ValuesLeaf, "values" | "every">): Bitset {
+    const [first, ...others] = every ? [...values].map((value) => new Set([value])) : [values];
+    const withAny = (some: ReadonlySet<number>): Bitset =>
+      this.union(
+        (layer) => layer.among(some),
+        (value) => some.has(value),
+      );
+    const members = withAny(first as ReadonlySet<number>);
+    for (const other of others) {
+      if (members.size === 0) break;
+      const also = withAny(other);
+      members.assign("and", members, also);
+      also.clear();
+    }
+    return members;
   }
 
   tally(audience: Bitset): Map<number, number> {
@@ -99,7 +106,7 @@ export class RangeIndex {
   get isWorn(): boolean {
     const spillsOften =
       this.layers.length < mostLayers && Math.min(this.spilledSinceBuild, this.spilled.size) > 4 * smallestLayer;
-    return spillsOften || this.layers.some((layer) => layer.isLopsided);
+    return spillsOften || this.layers.some((layer) => layer.isWorn);
   }
 
   bytes(): number {
@@ -114,42 +121,10 @@ export class RangeIndex {
     this.favourite?.members.clear();
   }
 
-  private valuesOf(number: number): number[] {
-    return [...this.layers.map((layer) => layer.valueOf(number)), ...(this.spilled.get(number) ?? [])];
-  }
-
   private union(ofLayer: (layer: RangeLayer) => Bitset, accepts: (value: number) => boolean): Bitset {
     const [members, ...others] = this.layers.map(ofLayer) as [Bitset, ...Bitset[]];
     for (const other of others) members.absorb(other);
     for (const [number, values] of this.spilled) if (values.some(accepts)) members.add(number);
     return members;
   }
-}
-
-interface Pairs {
-  readonly numbers: Uint32Array;
-  readonly values: Float64Array;
-}
-
-/** One value for each participant, in order of number, and the pairs that are left over. It overwrites the given ones. */
-function takeLayer({ numbers, values }: Pairs): [taken: Pairs, left: Pairs] {
-  let highest = 0;
-  for (let place = 0; place < numbers.length; place++) highest = Math.max(highest, numbers[place] as number);
-  const byNumber = new Float64Array(highest + 1).fill(Number.NaN);
-  let left = 0;
-  for (let place = 0; place < numbers.length; place++) {
-    const number = numbers[place] as number;
-    if (Number.isNaN(byNumber[number])) byNumber[number] = values[place] as number;
-    else {
-      numbers[left] = number;
-      values[left++] = values[place] as number;
-    }
-  }
-  const taken = { numbers: numbers.subarray(left), values: values.subarray(left) };
-  for (let number = 0, place = 0; number <= highest; number++) {
-    if (Number.isNaN(byNumber[number])) continue;
-    taken.numbers[place] = number;
-    taken.values[place++] = byNumber[number] as number;
-  }
-  return [taken, { numbers: numbers.subarray(0, left), values: values.subarray(0, left) }];
 }

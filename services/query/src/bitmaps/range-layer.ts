@@ -1,79 +1,72 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { firstPlace } from "@eligo/schema";
 import { Bin } from "./bin.ts";
-import { Bitset, emptySet } from "./bitset.ts";
-import { binOf, chooseCuts, partition } from "./cuts.ts";
+import { Bitset } from "./bitset.ts";
+import { binOf, chooseCuts } from "./cuts.ts";
+import { inSlices } from "./slices.ts";
 
-const valuesBetweenPauses = 2 ** 18;
+/** A tier holds this share of all participants. Flipping a quarter of that costs about as much as reading a bitset. */
+const tierShare = 1 / 64;
+const smallestTier = 4096;
+const binsInTier = 16;
 
-/** From this size, a bin is quicker to cut out of the digits than to list. */
-const largeBin = 20_000;
+/** Everyone in the bins before `bin`. */
+interface Tier {
+  readonly bin: number;
+  readonly below: Bitset;
+}
 
 /**
- * One value a participant, indexed so that any range costs the same few bitmap operations. Values fall into up to
- * about a thousand bins. A bin's number is written as two digits, and for each digit a bitmap holds everyone at or
- * below it. Only the two bins at a range's ends are checked value by value.
+ * One value a participant, indexed so that any range costs about the same. Values fall into up to about a thousand
+ * bins, and every sixteen or so begin a tier. A range is the difference of the two tiers nearest its ends, with the
+ * bins in between flipped. Only the two bins at its very ends are checked value by value.
  */
 export class RangeLayer {
-  private changes = 0;
-  /** Measuring a thousand bitmaps takes a millisecond, so it is not done for every few changes. */
-  private measured: { readonly changes: number; readonly bytes: number } | undefined;
+  private readonly builtSize: number;
 
   private constructor(
     private readonly cuts: Float64Array,
     private readonly bins: readonly Bin[],
-    private readonly high: readonly Bitset[],
-    private readonly low: readonly Bitset[],
-  ) {}
+    /** The first is at bin 0, and the last is past all bins. */
+    private readonly tiers: readonly Tier[],
+    private readonly tierSize: number,
+  ) {
+    this.builtSize = this.sizeOf(0, bins.length);
+  }
 
-  /** `numbers` is ascending. It pauses between steps, so that indexing millions does not hold up other requests. */
+  /** `numbers` is ascending. */
   static async build(numbers: Uint32Array, values: Float64Array): Promise<RangeLayer> {
-    const cuts = chooseCuts(values);
-    const binOfEach = new Uint16Array(values.length);
-    for (let start = 0; start < values.length; start += valuesBetweenPauses) {
-      await breathe();
-      assignBins(values.subarray(start, start + valuesBetweenPauses), cuts, binOfEach.subarray(start));
+    const tierSize = Math.max((numbers.at(-1) ?? 0) * tierShare, smallestTier);
+    const cuts = chooseCuts(values, tierSize / binsInTier);
+    const bins = await fillBins(cuts, numbers, values);
+    const tiers: Tier[] = [{ bin: 0, below: new Bitset() }];
+    let [below, gathered] = [new Bitset(), 0];
+    for (const [place, { members }] of bins.entries()) {
+      below.addMany(members);
+      gathered += members.length;
+      // A large bin is a tier of its own, so it is never flipped.
+      if (gathered > 0 && gathered + (bins[place + 1]?.size ?? 0) > tierSize && place + 1 < bins.length) {
+        tiers.push({ bin: place + 1, below });
+        [below, gathered] = [below.copy(), 0];
+        await breathe();
+      }
     }
-
-    const grouped = async <Items extends Uint32Array | Float64Array>(
-      items: Items,
-      groups: number,
-      groupOf: (bin: number) => number,
-    ): Promise<Items[]> => {
-      await breathe();
-      return partition(
-        items,
-        binOfEach,
-        Int32Array.from(cuts, (_, bin) => groupOf(bin)),
-        groups,
-      );
-    };
-    const radix = Math.ceil(Math.sqrt(cuts.length));
-    const high = accumulate(await grouped(numbers, Math.ceil(cuts.length / radix), (bin) => Math.floor(bin / radix)));
-    const low = accumulate(await grouped(numbers, radix, (bin) => bin % radix));
-    const valuesByBin = await grouped(values, cuts.length, (bin) => bin);
-    const bins = (await grouped(numbers, cuts.length, (bin) => bin)).map(
-      (some, bin) => new Bin(some, valuesByBin[bin] as Float64Array),
-    );
-    return new RangeLayer(cuts, bins, high, low);
+    return new RangeLayer(cuts, bins, [...tiers, { bin: bins.length, below }], tierSize);
   }
 
   /** NaN for none. */
-  valueOf(number: number): number {
-    return this.bins[this.binHolding(number)]?.valueOf(number) ?? Number.NaN;
-  }
-
   set(number: number, value: number): void {
-    this.changes++;
-    const old = this.binHolding(number);
-    if (old >= 0) {
-      this.bins[old]?.remove(number);
-      for (const bitmap of this.digitsFrom(old)) bitmap.remove(number);
+    const { tiers, bins } = this;
+    const from = firstPlace(tiers.length, (tier) => (tiers[tier] as Tier).below.has(number));
+    if (from < tiers.length) {
+      let bin = (tiers[from - 1] as Tier).bin;
+      while (!(bins[bin] as Bin).remove(number)) bin++;
     }
-    if (Number.isNaN(value)) return;
-    const bin = binOf(this.cuts, value);
-    this.bins[bin]?.add(number, value);
-    for (const bitmap of this.digitsFrom(bin)) bitmap.add(number);
+    const bin = Number.isNaN(value) ? bins.length : binOf(this.cuts, value);
+    bins[bin]?.add(number, value);
+    const to = this.tierAfter(bin);
+    for (let tier = from; tier < to; tier++) tiers[tier]?.below.remove(number);
+    for (let tier = to; tier < from; tier++) tiers[tier]?.below.add(number);
   }
 
   /** A new set of those with a value from `lower` to `upper`. */
@@ -81,9 +74,9 @@ export class RangeLayer {
     const isWhole = (place: number): boolean =>
       (this.bins[place] as Bin).least >= lower && (this.bins[place] as Bin).greatest <= upper;
     const [first, last] = [binOf(this.cuts, lower), binOf(this.cuts, upper)];
-    const result = this.wholeBins(isWhole(first) ? first : first + 1, isWhole(last) ? last : last - 1);
+    const result = this.wholeBins(isWhole(first) ? first : first + 1, isWhole(last) ? last + 1 : last);
     for (const end of first === last ? [first] : [first, last]) {
-      if (!isWhole(end)) this.bins[end]?.select((value) => value >= lower && value <= upper, result);
+      if (!isWhole(end)) this.bins[end]?.selectBetween(lower, upper, result);
     }
     return result;
   }
@@ -93,8 +86,8 @@ export class RangeLayer {
     const result = new Bitset();
     for (const place of new Set([...wanted].map((value) => binOf(this.cuts, value)))) {
       const bin = this.bins[place] as Bin;
-      if (bin.isMixed || bin.members.size < largeBin) bin.select((value) => wanted.has(value), result);
-      else if (wanted.has(bin.least)) result.absorb(this.wholeBins(place, place));
+      if (bin.isMixed || bin.size < this.tierSize) bin.selectAmong(wanted, result);
+      else if (wanted.has(bin.least)) result.absorb(this.wholeBins(place, place + 1));
     }
     return result;
   }
@@ -104,61 +97,69 @@ export class RangeLayer {
     for (const bin of this.bins) bin.tally(audience, counts);
   }
 
-  /** Whether new values have crowded into one bin, so that it should be built again with new cuts. */
-  get isLopsided(): boolean {
-    const crowd = Math.max(largeBin, (this.high.at(-1) as Bitset).size / 32);
-    return this.changes > crowd / 2 && this.bins.some(({ members, isMixed }) => isMixed && members.size > crowd);
+  /** Whether it has outgrown its tiers, or new values have crowded into one bin, so that it should be built again. */
+  get isWorn(): boolean {
+    const crowd = Math.max(20_000, 2 * this.tierSize);
+    const hasOutgrown = this.sizeOf(0, this.bins.length) > 4 * this.builtSize + crowd;
+    return hasOutgrown || this.bins.some(({ size, isMixed }) => isMixed && size > crowd);
   }
 
   bytes(): number {
-    if (!this.measured || this.changes - this.measured.changes > 5000) {
-      const sizes = [...this.high, ...this.low, ...this.bins].map((part) => part.bytes());
-      this.measured = { changes: this.changes, bytes: sizes.reduce((sum, size) => sum + size) };
-    }
-    return this.measured.bytes;
+    return [...this.bins, ...this.tiers.map(({ below }) => below)].reduce((sum, part) => sum + part.bytes(), 0);
   }
 
   clear(): void {
-    for (const bitmap of [...this.high, ...this.low, ...this.bins.map(({ members }) => members)]) bitmap.clear();
+    for (const { below } of this.tiers) below.clear();
   }
 
-  /** -1 if the participant has no value. */
-  private binHolding(number: number): number {
-    const digitIn = (digits: readonly Bitset[]): number =>
-      firstPlace(digits.length, (digit) => (digits[digit] as Bitset).has(number));
-    const high = digitIn(this.high);
-    return high === this.high.length ? -1 : high * this.low.length + digitIn(this.low);
-  }
-
-  private digitsFrom(bin: number): Bitset[] {
-    const radix = this.low.length;
-    return [...this.high.slice(Math.floor(bin / radix)), ...this.low.slice(bin % radix)];
-  }
-
-  /** Those at or below a bin are in (same or lower high digit, and low digit) or lower high digit. */
-  private wholeBins(first: number, last: number): Bitset {
+  /** A new set of those in the bins from `start` up to, but not including, `end`. */
+  private wholeBins(start: number, end: number): Bitset {
     const result = new Bitset();
-    if (first > last) return result;
-    const radix = this.low.length;
-    const upTo = (bin: number): [Bitset, Bitset, Bitset] => {
-      const digit = Math.floor(bin / radix);
-      const high = this.high[digit] as Bitset;
-      if (bin % radix === radix - 1 || bin === this.bins.length - 1) return [high, high, emptySet];
-      return [high, this.low[bin % radix] as Bitset, digit === 0 ? emptySet : (this.high[digit - 1] as Bitset)];
-    };
-    result.assign("andOr", ...upTo(last));
-    return first === 0 ? result : result.assign("withoutAndOr", ...upTo(first - 1), result);
+    if (start >= end) return result;
+    const [low, high] = [this.nearestTier(start), this.nearestTier(end)];
+    if (low === high) return this.flip(result, start, end);
+    result.assign("xor", low.below, high.below);
+    return this.flip(this.flip(result, low.bin, start), high.bin, end);
+  }
+
+  private flip(bits: Bitset, a: number, b: number): Bitset {
+    for (let bin = Math.min(a, b); bin < Math.max(a, b); bin++) bits.flipMany((this.bins[bin] as Bin).members);
+    return bits;
+  }
+
+  /** The one with the fewest participants between it and the start of a bin. */
+  private nearestTier(bin: number): Tier {
+    const next = this.tierAfter(bin);
+    const [before, after] = [this.tiers[next - 1] as Tier, this.tiers[next]];
+    return after && this.sizeOf(bin, after.bin) < this.sizeOf(before.bin, bin) ? after : before;
+  }
+
+  /** The place of the first tier that holds a bin. */
+  private tierAfter(bin: number): number {
+    return firstPlace(this.tiers.length, (tier) => (this.tiers[tier] as Tier).bin > bin);
+  }
+
+  private sizeOf(start: number, end: number): number {
+    let size = 0;
+    for (let bin = start; bin < end; bin++) size += (this.bins[bin] as Bin).size;
+    return size;
   }
 }
 
-function assignBins(values: Float64Array, cuts: Float64Array, bins: Uint16Array): void {
-  for (let place = 0; place < values.length; place++) bins[place] = binOf(cuts, values[place] as number);
-}
-
-function accumulate(groups: readonly Uint32Array[]): Bitset[] {
-  let below = emptySet;
-  return groups.map((numbers) => {
-    below = new Bitset().assign("or", below, below).addMany(numbers);
-    return below;
+async function fillBins(cuts: Float64Array, numbers: Uint32Array, values: Float64Array): Promise<Bin[]> {
+  const binOfEach = new Uint16Array(values.length);
+  const sizes = new Int32Array(cuts.length);
+  await inSlices(values.length, (start, end) => {
+    for (let place = start; place < end; place++) {
+      const bin = binOf(cuts, values[place] as number);
+      binOfEach[place] = bin;
+      (sizes[bin] as number)++;
+    }
   });
+  const bins = Array.from(sizes, (size) => new Bin(size));
+  await inSlices(values.length, (start, end) => {
+    for (let place = start; place < end; place++)
+      (bins[binOfEach[place] as number] as Bin).add(numbers[place] as number, values[place] as number);
+  });
+  return bins;
 }

@@ -31,14 +31,13 @@ export class BitmapView implements View {
   async funnel(base: Condition, steps: readonly Condition[]): Promise<FunnelStep[]> {
     const plans = steps.map((step) => this.plan(step));
     return this.withMembers(base, (everyone) => {
-      const metAll = new Bitset().assign("or", everyone, everyone);
+      const metAll = everyone.copy();
       const missedOne = new Bitset();
       const counts = plans.map((plan) => {
         const met = this.evaluation.within(everyone, plan);
-        const missing = new Bitset().assign("andNot", metAll, met);
-        missedOne.assign("andOr", missedOne, met, missing);
+        missedOne.assign("and", missedOne, met).absorb(new Bitset().assign("andNot", metAll, met));
         const step = { alone: met.size, cumulative: metAll.assign("and", metAll, met).size };
-        for (const bitmap of [met, missing]) bitmap.clear();
+        met.clear();
         return step;
       });
       const nearly = metAll.size + missedOne.size;

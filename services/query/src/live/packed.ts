@@ -1,11 +1,36 @@
-// Millions of rows cross from Postgres as one value of packed numbers, which spares the driver a row object for each.
+// Millions of rows cross from Postgres as packed numbers, which spares the driver a row object for each.
 
-export function packedIntegers(column: string): string {
-  return `encode(string_agg(int4send(${column}), ''), 'base64')`;
+/** An aggregate that packs a column, and how many bytes each row takes in it. */
+export interface Packed {
+  readonly bytes: string;
+  readonly width: number;
 }
 
-export function packedFloats(column: string): string {
-  return `encode(string_agg(float8send(${column}), ''), 'base64')`;
+const rowsInPiece = 2 ** 14;
+
+export function packedIntegers(column: string): Packed {
+  return { bytes: `string_agg(int4send(${column}), '')`, width: 4 };
+}
+
+export function packedFloats(column: string): Packed {
+  return { bytes: `string_agg(float8send(${column}), '')`, width: 8 };
+}
+
+export function inOnePiece({ bytes }: Packed): string {
+  return `encode(${bytes}, 'base64')`;
+}
+
+/** A query for packed columns, cut into pieces that are each quick to receive. Each also has the `total` of rows. */
+export function inPieces(columns: Readonly<Record<string, Packed>>, from: string): string {
+  const named = Object.entries(columns);
+  const pieces = named.map(
+    ([name, { width }]) =>
+      `encode(substring(${name} from first * ${width} + 1 for ${rowsInPiece * width}), 'base64') as ${name}`,
+  );
+  return `
+    select total, ${pieces.join()}
+    from (select count(*)::int as total, ${named.map(([name, { bytes }]) => `${bytes} as ${name}`).join()} from ${from}) as whole,
+      generate_series(0, total - 1, ${rowsInPiece}) as first`;
 }
 
 export function unpackIntegers(packed: string | null): Uint32Array {

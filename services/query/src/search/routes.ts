@@ -12,11 +12,7 @@ export function searchRoutes(context: QueryContext): Route[] {
       answers: "`{total, participants: [{id, data}], next, engine, activeWithinDays, warnings}`",
       access: [],
       body: searchRequest,
-      async handle(request) {
-        const reply = await search(context, request.body, request);
-        request.engine = reply.engine;
-        return reply;
-      },
+      handle: (request) => search(context, request.body, request),
     }),
     route({
       method: "POST",

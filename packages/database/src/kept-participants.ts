@@ -17,12 +17,13 @@ export interface KeptRow {
   facts: number;
   stream: string;
   state: string;
-  history?: Buffer;
-  verdicts?: Buffer;
+  history?: Buffer | null;
+  verdicts?: Buffer | null;
 }
 
 export function keptFrom({ number, version, facts, stream, state, history, verdicts }: KeptRow): KeptParticipant {
-  return { number, stream, facts, person: decodeState(state, version), history: new PackedHistory(history, verdicts) };
+  const packed = new PackedHistory(history ?? undefined, verdicts ?? undefined);
+  return { number, stream, facts, person: decodeState(state, version), history: packed };
 }
 
 export async function readKept(db: Db, streams: readonly string[]): Promise<Map<string, KeptParticipant>> {

@@ -4,7 +4,9 @@ import { backlogIn } from "../backlog.ts";
 import type { ChangeSource, StreamChange } from "../port.ts";
 
 const batchSize = 1000;
-const pollMs = 25;
+
+/** Events gather for this long, since one larger transaction costs far less than several small ones. */
+const pollMs = 100;
 
 /** Each follower holds a connection of `db` while it projects, so give it a pool that the projector does not need. */
 export function postgresChanges(db: Db): ChangeSource {

@@ -52,8 +52,11 @@ export const participantColumns: readonly (readonly [column: string, type: strin
 
 /** Those columns' values. Responses that a single-valued column has no room for go to `overflow`. */
 export function participantRow(person: Participant, promotions: Promotions): Record<string, ColumnValue> {
-  const row: Record<string, ColumnValue> = { banned: isBanned(person), deleted: isDeleted(person) };
-  row.filled_lists = lists.reduce((bits, list) => (hasEntries(person, list) ? bits | listBit(list) : bits), 0);
+  const row: Record<string, ColumnValue> = {
+    banned: isBanned(person),
+    deleted: isDeleted(person),
+    filled_lists: filledLists(person),
+  };
   for (const [filterId, { column, scale }] of typedColumns) {
     const [value] = measuresOf(person, filterId, scale);
     if (value !== undefined) row[column] = scale === "date" ? formatDay(value) : value;
@@ -67,4 +70,18 @@ export function participantRow(person: Participant, promotions: Promotions): Rec
   }
   if (overflow.length > 0) row.overflow = overflow.sort();
   return row;
+}
+
+/** Whether a state and one folded from it surely have the same row. It is far quicker than making the two rows. */
+export function keepsRow(before: Participant, after: Participant, promotions: Promotions): boolean {
+  if (isBanned(before) !== isBanned(after) || isDeleted(before) !== isDeleted(after)) return false;
+  for (const [filterId, { scale }] of typedColumns)
+    if (measuresOf(before, filterId, scale)[0] !== measuresOf(after, filterId, scale)[0]) return false;
+  for (const filterId of promotions.keys())
+    if (before.answers.get(filterId) !== after.answers.get(filterId)) return false;
+  return filledLists(before) === filledLists(after);
+}
+
+function filledLists(person: Participant): number {
+  return lists.reduce((bits, list) => (hasEntries(person, list) ? bits | listBit(list) : bits), 0);
 }

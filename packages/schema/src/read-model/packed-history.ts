@@ -3,6 +3,7 @@ import type { Participation } from "../state/participation.ts";
 
 const entryBytes = 5;
 const timeBytes = 6;
+const none = Buffer.alloc(0);
 
 /**
  * A participant's studies, searched where they lie so that 30,000 of them cost no decoding. A stored format:
@@ -11,8 +12,8 @@ const timeBytes = 6;
  */
 export class PackedHistory {
   constructor(
-    readonly entries: Buffer = Buffer.alloc(0),
-    readonly verdicts: Buffer = Buffer.alloc(0),
+    readonly entries: Buffer = none,
+    readonly verdicts: Buffer = none,
   ) {}
 
   get size(): number {

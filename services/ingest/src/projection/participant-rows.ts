@@ -9,11 +9,18 @@ import {
 } from "@eligo/schema";
 import { sql } from "kysely";
 
-/** Locks participants' kept state until the transaction ends, in one order. Their histories are not read. */
+/** A history of more bytes is read only when an event needs it. */
+const shortHistory = 1000;
+
+/** Locks participants' kept state until the transaction ends, in one order. Long histories are left out. */
 export async function lockStates(tx: Db, streams: readonly string[]): Promise<Map<string, KeptRow>> {
+  const ifShort = (column: string) =>
+    sql.raw(`case when octet_length(history) <= ${shortHistory} then ${column} end as ${column}`);
   const found = await rows(
     tx,
-    sql<KeptRow>`select number, version, facts, stream, state from participant_state where stream = any(${streams}) order by number for update`,
+    sql<KeptRow>`
+      select number, version, facts, stream, state, ${ifShort("history")}, ${ifShort("verdicts")}
+      from participant_state where stream = any(${streams}) order by number for update`,
   );
   return new Map(found.map((row) => [row.stream, row]));
 }
@@ -71,19 +78,20 @@ export async function writeStates(tx: Db, states: readonly NewState[], as: "new"
   if (states.length === 0) return;
   const parts: Buffer[] = [];
   let size = 0;
-  // Histories travel in one binary parameter: inside JSON or an array they would double in size.
+  // States and histories travel in one binary parameter: inside JSON they would be escaped and parsed again.
   const place = (bytes: Buffer): [start: number, length: number] => {
     parts.push(bytes);
     size += bytes.length;
     return [size - bytes.length + 1, bytes.length];
   };
   const described = states.map(({ number, stream, facts, person, history }) => {
-    const spans = history && [...place(history.entries), ...place(history.verdicts)];
-    return { number, stream, facts, version: person.version, state: encodeState(person), spans };
+    const bytes = [Buffer.from(encodeState(person)), ...(history ? [history.entries, history.verdicts] : [])];
+    return { number, stream, facts, version: person.version, spans: bytes.flatMap(place) };
   });
   const given = sql`(
-    select given.*, substring(packed from spans[1] for spans[2]) as history, substring(packed from spans[3] for spans[4]) as verdicts
-    from json_to_recordset(${JSON.stringify(described)}) as given (number int4, stream text, facts int4, version int4, state text, spans int4[]),
+    select given.*, convert_from(substring(packed from spans[1] for spans[2]), 'UTF8') as state,
+      substring(packed from spans[3] for spans[4]) as history, substring(packed from spans[5] for spans[6]) as verdicts
+    from json_to_recordset(${JSON.stringify(described)}) as given (number int4, stream text, facts int4, version int4, spans int4[]),
       (select ${Buffer.concat(parts)}::bytea as packed) as bytes
   ) as given`;
   const statement =
@@ -94,6 +102,6 @@ export async function writeStates(tx: Db, states: readonly NewState[], as: "new"
       : sql`
         update participant_state as old set version = given.version, facts = given.facts, state = given.state,
           history = coalesce(given.history, old.history), verdicts = coalesce(given.verdicts, old.verdicts)
-        from ${given} where old.number = any(${states.map(({ number }) => number)}) and old.number = given.number`;
+        from ${given} where old.stream = any(${states.map(({ stream }) => stream)}) and old.stream = given.stream`;
   await statement.execute(tx);
 }

@@ -1,11 +1,10 @@
-import { type Db, keptFrom, rows, withStudies } from "@eligo/database";
+import { type Db, type KeptRow, keptFrom, rows, withStudies } from "@eligo/database";
 import type { EventStore } from "@eligo/event-store";
 import {
   answersGiven,
   distinct,
   foldParticipant,
   newParticipant,
-  PackedHistory,
   type ParticipantEvent,
   type StoredEvent,
   studiesNamed,
@@ -44,14 +43,14 @@ export async function projectParticipants(tx: Db, store: EventStore, streams: re
   );
   const histories = await readHistories(
     tx,
-    unprojected.flatMap(({ kept, studyIds }) => (kept && studyIds.length > 0 ? [kept.number] : [])),
+    unprojected.flatMap(({ kept, studyIds }) => (kept && !kept.history && studyIds.length > 0 ? [kept.number] : [])),
   );
   const steps = unprojected.map(({ stream, events, kept, studyIds }): Step => {
-    const history = (kept && histories.get(kept.number)) ?? new PackedHistory();
+    const found = kept && keptFrom({ ...kept, ...histories.get(kept.number) });
     const studies = studyIds.map((studyId) => [studyId, studyNumbers.get(studyId) as number] as const);
-    const before = kept && withStudies({ ...keptFrom(kept), history }, studies);
+    const before = found && withStudies(found, studies);
     const after = foldParticipant(before ?? newParticipant(events[0]?.body.participantId as string), events);
-    return { stream, kept, before, after, history, events };
+    return { stream, kept, before, after, history: found?.history, events };
   });
   await writeSteps(tx, steps, studyNumbers);
   return unfinished;
@@ -78,15 +77,13 @@ function takeShare(unprojected: Unprojected): { taken: Unprojected; unfinished: 
   return { taken, unfinished };
 }
 
-async function readHistories(tx: Db, numbers: readonly number[]): Promise<Map<number, PackedHistory>> {
+type HistoryRow = Pick<KeptRow, "number" | "history" | "verdicts">;
+
+async function readHistories(tx: Db, numbers: readonly number[]): Promise<Map<number, HistoryRow>> {
   if (numbers.length === 0) return new Map();
   const found = await rows(
     tx,
-    sql<{
-      number: number;
-      history: Buffer;
-      verdicts: Buffer;
-    }>`select number, history, verdicts from participant_state where number = any(${numbers})`,
+    sql<HistoryRow>`select number, history, verdicts from participant_state where number = any(${numbers})`,
   );
-  return new Map(found.map(({ number, history, verdicts }) => [number, new PackedHistory(history, verdicts)]));
+  return new Map(found.map((row) => [row.number, row]));
 }

@@ -3,11 +3,10 @@ import {
   allFacts,
   answersGiven,
   encodeState,
+  keepsRow,
   PackedHistory,
   type Participant,
   type ParticipantEvent,
-  type Promotions,
-  participantRow,
   type StoredEvent,
 } from "@eligo/schema";
 import { addFilters, addToDictionary } from "./dictionary.ts";
@@ -95,7 +94,7 @@ export async function writeSteps(
     ...changed.map(({ number }) => number),
     ...(await writeParticipantRows(
       tx,
-      states.filter((state) => everything || changesRow(state, promotions)),
+      states.filter(({ before, after }) => everything || !before || !keepsRow(before, after, promotions)),
       promotions,
     )),
     ...(await writeFacts(tx, inserted, difference.deleted, numbers)),
@@ -107,12 +106,6 @@ export async function writeSteps(
     participantIds: states.filter(({ number }) => touched.has(number)).map(({ person }) => person.id),
     sharedRows: filters.length + newResponses,
   };
-}
-
-function changesRow({ before, after }: Step, promotions: Promotions): boolean {
-  return (
-    !before || JSON.stringify(participantRow(before, promotions)) !== JSON.stringify(participantRow(after, promotions))
-  );
 }
 
 function isAlreadyKept({ kept, person, facts, history }: NewState & Step): boolean {

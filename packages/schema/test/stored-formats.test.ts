@@ -74,6 +74,7 @@ test("the migrations", () => {
       "002-event-store 285b6a6a6ee7dab9",
       "003-access-keys 780a522586e41836",
       "004-dynamodb-stream 7e7f408dd38153b2",
+      "005-full-pages d07cbcc057d22d74",
     ]
   `);
 });

@@ -1,6 +1,7 @@
 import { accessSync } from "node:fs";
 import { resolve } from "node:path";
 import { type Log, readSetting, repeat } from "@eligo/database";
+import { isPartlyLoaded } from "@eligo/loadgen/load-state";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type DatabaseFlags, type Located, locateDatabase, withDatabaseFlags } from "../locate-database.ts";
 import { progress } from "../progress.ts";
@@ -110,7 +111,7 @@ async function preparePanel(
       now: Date.now(),
       onProgress: ({ done, total }) => bar.update(done, total),
     }).finally(bar.stop);
-  } else if (JSON.parse((await readSetting(database.db, "loadgen")) ?? '{"next": "nothing"}').next !== "nothing") {
+  } else if (await isPartlyLoaded(database.db)) {
     throw new Error(
       "This database holds a generated panel that is only partly loaded. Run the command that began it again.",
     );

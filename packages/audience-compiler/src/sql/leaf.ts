@@ -62,7 +62,10 @@ function onScale(leaf: RangeLeaf | ValuesLeaf, parameters: Parameters): LeafSql 
   const typed = typedColumns.get(leaf.filterId);
   if (typed) return { test: needed ? "false" : valueTest(`p.${typed.column}`, leaf, parameters) };
   const filter = `filter = ${parameters.bind(filterHash(leaf.filterId), "int8")}`;
-  return members(scaleTables[leaf.scale], `${filter} and ${valueTest("value", leaf, parameters)}`, needed);
+  const found = members(scaleTables[leaf.scale], `${filter} and ${valueTest("value", leaf, parameters)}`, needed);
+  // Looking one participant up in a range visits each of its values, which the planner underrates. The offset makes
+  // it read the range once instead.
+  return leaf.kind === "range" ? { members: `(${found.members} offset 0)` } : found;
 }
 
 function valueTest(column: string, leaf: RangeLeaf | ValuesLeaf, parameters: Parameters): string {
@@ -88,7 +91,7 @@ function inDictionary(filterId: string, parameters: Parameters, more = ""): Leaf
 }
 
 /** Rows are unique, so whoever has `needed` of them has every value. */
-function members(table: string, where: string, needed: number | false): LeafSql {
+function members(table: string, where: string, needed: number | false): { readonly members: string } {
   return {
     members: `select participant from ${table} where ${where}${needed ? ` group by participant having count(*) = ${needed}` : ""}`,
   };

@@ -2,6 +2,7 @@ import { readModel } from "./001-read-model.ts";
 import { eventStore } from "./002-event-store.ts";
 import { accessKeys } from "./003-access-keys.ts";
 import { dynamoDbStream } from "./004-dynamodb-stream.ts";
+import { fullPages } from "./005-full-pages.ts";
 
 /** Applied in the order of their names. Add to the end, and never edit one that has been released. */
 export const migrations: Readonly<Record<string, string>> = {
@@ -9,4 +10,5 @@ export const migrations: Readonly<Record<string, string>> = {
   "002-event-store": eventStore,
   "003-access-keys": accessKeys,
   "004-dynamodb-stream": dynamoDbStream,
+  "005-full-pages": fullPages,
 };

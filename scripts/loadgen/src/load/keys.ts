@@ -18,6 +18,7 @@ export async function dropKeys(client: pg.ClientBase, tables: readonly string[])
     `select indrelid::regclass::text as table, indexrelid::regclass::text as name,
        case when key.oid is null then pg_get_indexdef(indexrelid)
          else format('alter table %s add constraint %I %s', indrelid::regclass, conname, pg_get_constraintdef(key.oid))
+           || coalesce((select ' with (' || array_to_string(reloptions, ',') || ')' from pg_class where oid = indexrelid), '')
        end as create,
        case when key.oid is null then format('drop index %s', indexrelid::regclass)
          else format('alter table %s drop constraint %I', indrelid::regclass, conname)

@@ -1,4 +1,4 @@
-import { type Database, readPromotions, readSetting, type SettingName } from "@eligo/database";
+import { type Database, readPromotions, type SettingName } from "@eligo/database";
 import type { EventLog } from "@eligo/event-store";
 import { listLayouts, responseTables, scaleTables } from "@eligo/schema";
 import type pg from "pg";
@@ -8,8 +8,9 @@ import type { Shape } from "../panel/shape.ts";
 import { inBatches, type OnProgress } from "./batches.ts";
 import { writeCatalogue } from "./catalogue-rows.ts";
 import { Census } from "./census.ts";
-import { dropKeys, finishTables, type Key } from "./keys.ts";
+import { dropKeys, finishTables } from "./keys.ts";
 import { type Loading, writeParticipant } from "./participant-rows.ts";
+import { type LoadPlan, type LoadState, readLoadState } from "./state.ts";
 
 /** The tables that grow with the panel. */
 const bulkTables = [
@@ -18,19 +19,6 @@ const bulkTables = [
   ...Object.values(scaleTables),
   ...["participant", "participant_state", "response_dictionary", "event", "event_stream"],
 ];
-
-export interface LoadPlan {
-  readonly kind: "demo" | "loadgen";
-  readonly shape: Shape;
-  readonly withEvents: boolean;
-}
-
-/** The `loadgen` setting. It changes in the same transaction as the rows, so a load resumes where it stopped. */
-export interface LoadState extends LoadPlan {
-  readonly next: "participants" | "keys" | "nothing";
-  readonly participants: number;
-  readonly keys: readonly Key[];
-}
 
 export interface Generated {
   readonly panel: Panel;
@@ -54,9 +42,8 @@ export interface LoadOptions {
 export async function findLoad({ db, pool }: Database, plan: LoadPlan): Promise<LoadState | undefined> {
   const finds = async (query: string): Promise<boolean> => (await pool.query(`${query} limit 1`)).rows.length > 0;
   const isEligo = await finds("select where to_regclass('participant_state') is not null");
-  const text = isEligo ? await readSetting(db, "loadgen") : undefined;
-  if (text !== undefined) {
-    const state: LoadState = JSON.parse(text);
+  const state = isEligo ? await readLoadState(db) : undefined;
+  if (state) {
     refuseAnotherPanel(state, plan);
     return state;
   }

@@ -1,5 +1,5 @@
 import { statfs } from "node:fs/promises";
-import type { LoadPlan } from "../load/load.ts";
+import type { LoadPlan } from "../load/state.ts";
 import { bytes } from "../report/format.ts";
 
 /** Left free for the write-ahead log, the traffic's events, and whatever else uses the disk. */

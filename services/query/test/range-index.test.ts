@@ -56,6 +56,21 @@ test.each(Object.keys(shapes))("ranges over %s match a scan, before and after ch
   expect([...index.tally(new Bitset().addMany(Uint32Array.from(Array(999).keys())))].sort()).toEqual([...tally].sort());
 });
 
+test("an index is worn once it has outgrown its tiers, or one bin is crowded", async () => {
+  const isWornAfter = async (built, added, valueFor) => {
+    const numbers = Uint32Array.from({ length: built }, (_, n) => n);
+    const index = await RangeIndex.build(
+      numbers,
+      Float64Array.from(numbers, (n) => n % 10),
+    );
+    for (let n = built; n < built + added; n++) index.set(n, [valueFor(n)]);
+    return index.isWorn;
+  };
+  expect(await isWornAfter(3000, 40_000, (n) => n % 10)).toBe(true);
+  expect(await isWornAfter(30_000, 40_000, (n) => n % 10)).toBe(false);
+  expect(await isWornAfter(30_000, 40_000, (n) => n)).toBe(true);
+});
+
 test("the directory finds every id as it grows, and none that was erased", () => {
   const directory = new Directory();
   const ids = Array.from({ length: 70_000 }, (_, n) => `${n % 2 ? "🍍" : "p"}${n}`);

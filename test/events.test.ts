@@ -104,6 +104,11 @@ test("one event for a participant with 30,000 studies writes a few rows", async 
     [{ count: "0" }, { count: "1" }],
   );
   expect((await eligo.ok("GET", "/v1/participants/p")).data["studies-started"]).toHaveLength(30_000);
+
+  const everyStudy = times(30_000, (n) => `s${n}`);
+  const criteria = { type: "SELECT", filterId: "studies-started", selectedValues: everyStudy, match: "all" };
+  await eligo.ok("PUT", "/v1/studies/veterans", { status: "active", criteria });
+  expect((await eligo.ok("GET", "/v1/participants/p/studies")).studies).toEqual([{ id: "veterans", name: null }]);
 });
 
 test("a participant whose projection keeps failing is set aside, and holds up nobody else", async () => {

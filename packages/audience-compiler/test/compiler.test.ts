@@ -89,6 +89,9 @@ test("a table of conditions gives what each gives alone, for short and long hist
       return [listed, not(listed), or(ages, listed), { ...listed, match: "all" }].map(conditionOf);
     }),
   );
+  // More clauses than a word has bits, of which only the last can fail.
+  const many = Array.from({ length: 40 }, (_, n) => select("studies-started", "s0", `other${n}`));
+  conditions.push(conditionOf(and(...many, select("studies-started", "s10"))), conditionOf(and()), conditionOf(or()));
   const table = new ConditionTable(conditions);
   const outcomes = [0, 5, 20, 700].map((count) => {
     const body = {

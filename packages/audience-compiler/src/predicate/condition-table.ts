@@ -1,58 +1,78 @@
-import type { Condition, Leaf } from "../normalise/condition.ts";
-import { LeafMarks, untested } from "./leaf-marks.ts";
+import { allOf, type Condition, type Leaf } from "../normalise/condition.ts";
+import { isIndexable, LeafIndex } from "./leaf-index.ts";
 import { matches } from "./matches.ts";
-import type { Subject } from "./subject.ts";
+import { longHistory, type Subject } from "./subject.ts";
 
-// Where a jump can lead besides another leaf.
-const [fails, holds] = [-1, -2];
+/** The bit that every negated leaf of a condition shares. The 31 below it are for its other clauses. */
+const vetoBit = 31;
+
+/** What is left to test of a condition whose word is right. Missing if nothing is. */
+type Rest = Condition | undefined;
 
 /**
  * Many conditions, such as every live study's, laid out to be tested against one participant after another. Walking
- * thousands of trees is slow for want of cache, so the participant's answers mark the leaves that they meet, and each
- * condition is a few jumps between marks. It gives what `matches` gives, and leaves the rarer leaves to that.
+ * thousands of trees is slow, so each condition has a word with a bit for each clause of its AND. The participant's
+ * answers set the bits of the clauses that they meet, and one comparison then rules most conditions out. It gives what
+ * `matches` gives, and leaves the rarer clauses to that.
  */
 export class ConditionTable {
-  private readonly leaves: Leaf[] = [];
-  /** The leaf at which each condition begins. */
-  private readonly starts: Int32Array;
-  /** For each leaf: where to go if it is unmet, and if it is met. */
-  private readonly jumps: Int32Array;
-  private readonly marks: LeafMarks;
+  private readonly short: Layout;
+  /** A long history is searched instead of walked, so its layout indexes no studies. */
+  private long: Layout | undefined;
 
-  constructor(conditions: readonly Condition[]) {
-    const jumps: number[] = [];
-    /** Lays a condition out from its end, so that each leaf knows what follows it. Returns where to start. */
-    const lay = (condition: Condition, ifMet: number, ifUnmet: number): number => {
-      switch (condition.kind) {
-        case "and":
-          return condition.children.reduceRight((next, child) => lay(child, next, ifUnmet), ifMet);
-        case "or":
-          return condition.children.reduceRight((next, child) => lay(child, ifMet, next), ifUnmet);
-        case "not":
-          return lay(condition.child, ifUnmet, ifMet);
-        default:
-          jumps.push(ifUnmet, ifMet);
-          return this.leaves.push(condition) - 1;
-      }
-    };
-    this.starts = Int32Array.from(conditions, (condition) => lay(condition, holds, fails));
-    this.jumps = Int32Array.from(jumps);
-    this.marks = new LeafMarks(this.leaves);
+  constructor(private readonly conditions: readonly Condition[]) {
+    this.short = new Layout(conditions, isIndexable);
   }
 
   /** The places of the conditions that the subject meets, ascending. */
   metBy(subject: Subject): number[] {
-    const { starts, jumps, leaves } = this;
-    const marks = this.marks.of(subject);
+    if (subject.history.size <= longHistory) return this.short.metBy(subject);
+    this.long ??= new Layout(this.conditions, (one): one is Leaf => one.kind !== "entries" && isIndexable(one));
+    return this.long.metBy(subject);
+  }
+}
+
+class Layout {
+  private readonly index = new LeafIndex();
+  private readonly wanted: Int32Array;
+  private readonly words: Int32Array;
+  private readonly rests: readonly Rest[];
+
+  constructor(
+    conditions: readonly Condition[],
+    private readonly indexes: (condition: Condition) => condition is Leaf,
+  ) {
+    this.wanted = new Int32Array(conditions.length);
+    this.words = new Int32Array(conditions.length);
+    this.rests = conditions.map((condition, place) => this.lay(condition, place));
+  }
+
+  metBy(subject: Subject): number[] {
+    const { index, wanted, words, rests } = this;
+    words.fill(0);
+    index.markResponses(subject, words);
+    index.markRanges(subject, words);
+    index.markStudies(subject, words);
     const places: number[] = [];
-    for (let place = 0; place < starts.length; place++) {
-      let at = starts[place] as number;
-      while (at >= 0) {
-        const mark = marks[at] as number;
-        at = jumps[2 * at + (mark === untested ? Number(matches(leaves[at] as Leaf, subject)) : mark)] as number;
-      }
-      if (at === holds) places.push(place);
+    for (let place = 0; place < words.length; place++) {
+      if (words[place] !== wanted[place]) continue;
+      const rest = rests[place];
+      if (!rest || matches(rest, subject)) places.push(place);
     }
     return places;
+  }
+
+  private lay(condition: Condition, place: number): Rest {
+    const rest: Condition[] = [];
+    let bit = 0;
+    for (const clause of condition.kind === "and" ? condition.children : [condition]) {
+      const options = clause.kind === "or" ? clause.children : [clause];
+      if (clause.kind === "not" && this.indexes(clause.child)) this.index.add(clause.child, 32 * place + vetoBit);
+      else if (bit < vetoBit && options.every(this.indexes)) {
+        for (const leaf of options) this.index.add(leaf, 32 * place + bit);
+        (this.wanted[place] as number) |= 1 << bit++;
+      } else rest.push(clause);
+    }
+    return rest.length === 0 ? undefined : allOf(rest);
   }
 }

@@ -17,12 +17,14 @@ export const fixed = {
 
 const at = (page: string): string => `(i32.add (local.get $${page}) (local.get $at))`;
 
-/** Four places are read side by side, since the processor then fetches more of them from memory at once. */
-const quarters = [0, 1, 2, 3].map((quarter) => (quarter * pageBytes) / 4);
-
-const overQuarter = (stride: number, step: string): string => `
-  (loop $next ${step}
-    (br_if $next (i32.lt_u (local.tee $at (i32.add (local.get $at) (i32.const ${stride}))) (i32.const ${pageBytes / 4}))))`;
+/** A loop over a page, unrolled eight times. Each step is given its offset. */
+function overPage(stepBytes: number, step: (offset: number) => string): string {
+  const steps = Array.from({ length: 8 }, (_, place) => step(place * stepBytes));
+  return `
+    (loop $next ${steps.join("")}
+      (br_if $next (i32.lt_u
+        (local.tee $at (i32.add (local.get $at) (i32.const ${8 * stepBytes}))) (i32.const ${pageBytes}))))`;
+}
 
 const formulas = { and: "v128.and", or: "v128.or", xor: "v128.xor", andNot: "v128.andnot" };
 
@@ -30,27 +32,20 @@ export type Formula = keyof typeof formulas;
 
 /** Writes a formula of two pages into a third, which may be one of them. */
 function pageKernel([name, instruction]: [string, string]): string {
-  const steps = quarters.flatMap((start) =>
-    [start, start + 16].map(
-      (offset) => `
-        (v128.store offset=${offset} ${at("into")}
-          (${instruction} (v128.load offset=${offset} ${at("a")}) (v128.load offset=${offset} ${at("b")})))`,
-    ),
-  );
+  const step = (offset: number): string => `
+    (v128.store offset=${offset} ${at("into")}
+      (${instruction} (v128.load offset=${offset} ${at("a")}) (v128.load offset=${offset} ${at("b")})))`;
   return `(func (export "${name}") (param $into i32) (param $a i32) (param $b i32) (local $at i32)
-    ${overQuarter(32, steps.join(""))})`;
+    ${overPage(16, step)})`;
 }
 
-const commonBits = quarters
-  .flatMap((start) => [start, start + 8])
-  .map(
-    (offset) => `(i64.popcnt (i64.and (i64.load offset=${offset} ${at("a")}) (i64.load offset=${offset} ${at("b")})))`,
-  )
-  .reduce((sum, bits) => `(i64.add ${sum} ${bits})`);
+const countStep = (offset: number): string => `
+  (local.set $count (i64.add (local.get $count)
+    (i64.popcnt (i64.and (i64.load offset=${offset} ${at("a")}) (i64.load offset=${offset} ${at("b")})))))`;
 
 const countKernel = `
   (func (export "countCommon") (param $a i32) (param $b i32) (result i32) (local $at i32) (local $count i64)
-    ${overQuarter(16, `(local.set $count (i64.add (local.get $count) ${commonBits}))`)}
+    ${overPage(8, countStep)}
     (i32.wrap_i64 (local.get $count)))`;
 
 const byte = "(i32.load8_u (local.get $byte))";

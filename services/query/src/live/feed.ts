@@ -11,24 +11,29 @@ export interface Follower {
   refresh?(): Promise<void>;
 }
 
-interface Row {
+interface Head {
   epoch: string;
-  head: string;
-  head_mark: string;
+  position: string;
+  mark: string;
   access_version: number;
-  position: string | null;
+}
+
+interface Entry {
+  position: string;
   mark: string;
   previous_mark: string;
   created_ids: (string | null)[];
   changes: string;
 }
 
-const statement = `
-  select epoch, head.position as head, head.mark as head_mark, access_version,
-    entry.position, entry.mark, entry.previous_mark, created_ids, changes
-  from feed_head as head
-  left join lateral (select * from feed where position > $1 and $1 < head.position order by position limit 100) as entry on true
-  order by entry.position`;
+// Most checks find nothing new, so the head is asked for alone.
+const headQuery = { name: "head", text: "select epoch, position, mark, access_version from feed_head" };
+const entriesQuery = {
+  name: "entries",
+  text: `
+    select position, mark, previous_mark, created_ids, changes from feed
+    where position > $1 and position <= $2 order by position limit 100`,
+};
 
 /** Follows the projector's change feed on the primary. */
 export class Feed {
@@ -46,24 +51,28 @@ export class Feed {
 
   /** Resolves once every transaction that committed before the call is applied. Gives the version of the keys. */
   readonly catchUp: () => Promise<number> = shareRuns(async () => {
-    let goal = Infinity;
-    for (;;) {
-      const { rows } = await this.primary.pool.query<Row>({ name: "feed", text: statement, values: [this.position] });
-      const first = rows[0] as Row;
-      goal = Math.min(goal, Number(first.head));
-      const entries = first.position ? rows : [];
-      // Entries are trimmed by age, which is not quite their order, so any of them may be missing.
-      const isUnbroken = entries.every((row, place) => row.previous_mark === (entries[place - 1]?.mark ?? this.mark));
-      const continues = first.epoch === this.epoch && (entries.length > 0 ? isUnbroken : first.head_mark === this.mark);
-      if (continues) for (const row of entries) this.apply(row);
-      else this.restartAt(first);
-      if (this.position < goal) continue;
-      for (const follower of this.followers) await follower.refresh?.();
-      return first.access_version;
-    }
+    const head = (await this.primary.pool.query<Head>(headQuery)).rows[0] as Head;
+    if (head.epoch !== this.epoch || !(await this.followTo(head))) this.restartAt(head);
+    for (const follower of this.followers) await follower.refresh?.();
+    return head.access_version;
   });
 
-  private apply({ position, mark, changes, created_ids }: Row): void {
+  /** Says whether the entries led there without a break. */
+  private async followTo(head: Head): Promise<boolean> {
+    while (this.position < Number(head.position)) {
+      const { rows } = await this.primary.pool.query<Entry>({
+        ...entriesQuery,
+        values: [this.position, head.position],
+      });
+      // Entries are trimmed by age, which is not quite their order, so any of them may be missing.
+      const isUnbroken = rows.every((entry, place) => entry.previous_mark === (rows[place - 1]?.mark ?? this.mark));
+      if (rows.length === 0 || !isUnbroken) return false;
+      for (const entry of rows) this.apply(entry);
+    }
+    return this.mark === head.mark;
+  }
+
+  private apply({ position, mark, changes, created_ids }: Entry): void {
     // Should a follower throw, the mark matches no entry, and the next check starts afresh.
     this.mark = "";
     const parsed: Changes = JSON.parse(changes);
@@ -72,8 +81,8 @@ export class Feed {
   }
 
   /** The feed was trimmed past this process, or the database was restored or rebuilt. */
-  private restartAt({ epoch, head, head_mark }: Row): void {
-    [this.epoch, this.position, this.mark] = [epoch, Number(head), head_mark];
+  private restartAt({ epoch, position, mark }: Head): void {
+    [this.epoch, this.position, this.mark] = [epoch, Number(position), mark];
     for (const follower of this.followers) follower.reset();
   }
 }

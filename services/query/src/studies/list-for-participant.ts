@@ -1,7 +1,7 @@
 import { Subject, type TextMatcher } from "@eligo/audience-compiler";
 import { type KeptRow, keptFrom, shareRuns } from "@eligo/database";
 import { isOpenTo, textMatcherFor } from "@eligo/eligibility";
-import { firstPlace, isDeleted, notFound } from "@eligo/schema";
+import { firstPlace, groupBy, isDeleted, notFound } from "@eligo/schema";
 import type { QueryContext } from "../context.ts";
 import type { ListedOffer } from "../live/studies.ts";
 
@@ -10,7 +10,13 @@ export interface StudyPage {
   readonly hasMore: boolean;
 }
 
-const statement = "select number, version, facts, stream, state, history from participant_state where stream = any($1)";
+/** A long history comes as several rows. As one string it would be too large for V8's quick way to allocate. */
+const statement = `
+  select number, version, facts, stream, state,
+    substring(history from generate_series(1, octet_length(history) + 1, 50000) for 50000) as history
+  from participant_state where stream = any($1)`;
+
+type Row = KeptRow & { history: Buffer };
 
 const noText: TextMatcher = () => false;
 
@@ -19,15 +25,14 @@ export function studyLister(
   context: QueryContext,
 ): (participantId: string, limit: number, after?: string) => Promise<StudyPage> {
   const { reads, studies, events, db } = context;
-  const readStates = shareRuns(async (streams: string[]) => {
-    const found = await reads.prepared<KeptRow>("states", statement, [streams]);
-    return new Map(found.map((row) => [row.stream, row]));
-  });
+  const readStates = shareRuns(async (streams: string[]) =>
+    groupBy(await reads.prepared<Row>("states", statement, [streams]), ({ stream }) => stream),
+  );
 
   return async (participantId, limit, after = "") => {
     const stream = events.participantStream(participantId);
-    const row = (await readStates(stream)).get(stream);
-    const kept = row && keptFrom(row);
+    const pieces = (await readStates(stream)).get(stream);
+    const kept = pieces && keptFrom(joined(pieces));
     if (!kept || isDeleted(kept.person)) throw notFound("participant", participantId);
 
     const { all, criteria, textLeaves } = studies.offers(context.present());
@@ -43,4 +48,9 @@ export function studyLister(
     }
     return { studies: page, hasMore: false };
   };
+}
+
+function joined(pieces: readonly Row[]): Row {
+  const first = pieces[0] as Row;
+  return pieces.length === 1 ? first : { ...first, history: Buffer.concat(pieces.map(({ history }) => history)) };
 }

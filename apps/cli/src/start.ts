@@ -3,7 +3,7 @@ import { audienceJsonSchema } from "@eligo/audience-compiler";
 import type { Log } from "@eligo/database";
 import { adoptAdminKey, Metrics, type Server, type Service, startServer } from "@eligo/http";
 import { openIngestService } from "@eligo/ingest";
-import { openQueryService, type QueryService } from "@eligo/query";
+import { openQueryService, type QueryService, slowConnections } from "@eligo/query";
 import type { Clock } from "@eligo/schema";
 import { limitsOf, type Settings } from "./settings.ts";
 import { connectUntil, type OpenStores, openStores } from "./stores.ts";
@@ -48,15 +48,19 @@ export async function start(options: StartOptions, teardown: Teardown): Promise<
     return service;
   };
 
-  const forReads = (url: string) => connectUntil(teardown, url, { connections: 14, timeoutMs });
+  const quickConnections = 7;
+  const forReads = (url: string, connections: number) => connectUntil(teardown, url, { connections, timeoutMs });
   const query =
     role === "ingest"
       ? undefined
       : opened(
           await openQueryService({
             ...shared,
-            database: forReads(databaseUrl),
-            replica: settings.ELIGO_READ_DATABASE_URL ? forReads(settings.ELIGO_READ_DATABASE_URL) : undefined,
+            database: forReads(databaseUrl, quickConnections),
+            slowDatabase: forReads(databaseUrl, slowConnections),
+            replica: settings.ELIGO_READ_DATABASE_URL
+              ? forReads(settings.ELIGO_READ_DATABASE_URL, quickConnections + slowConnections)
+              : undefined,
             redisUrl: settings.REDIS_URL,
             engine: settings.ELIGO_ENGINE === "sql" ? "sql" : "bitmap",
             bitmapBytes: settings.ELIGO_BITMAP_MEMORY_MB * 2 ** 20,

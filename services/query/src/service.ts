@@ -25,6 +25,8 @@ import { studyRoutes } from "./studies/routes.ts";
 
 export interface QueryOptions {
   readonly database: Database;
+  /** The same server, with `slowConnections` for counts and loads. */
+  readonly slowDatabase: Database;
   readonly replica?: Database;
   readonly events: EventLog;
   readonly redisUrl?: string;
@@ -49,7 +51,7 @@ export async function openQueryService(options: QueryOptions): Promise<QueryServ
   const { database, events, limits, activeWithinDays, minCount, clock, log, metrics } = options;
   const { db } = database;
   const feed = new Feed(database);
-  const reads = new Reads(database, options.replica, feed, options.statementTimeoutMs, log);
+  const reads = new Reads(database, options.slowDatabase, options.replica, feed, options.statementTimeoutMs, log);
   const catalogue = feed.add(new LiveCatalogue(db));
   const index = holdsBitmaps(options) ? feed.add(new BitmapIndex(reads, feed, options.bitmapBytes)) : undefined;
   const context: QueryContext = {

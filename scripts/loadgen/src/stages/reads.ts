@@ -5,9 +5,9 @@ import { Random, sum, times } from "../panel/random.ts";
 import type { Results } from "../report/results.ts";
 import { latencyOf } from "../report/statistics.ts";
 import type { Endpoint } from "../traffic/endpoint.ts";
-import { sendAll } from "../traffic/send.ts";
+import { during, sendAll, type Traffic } from "../traffic/send.ts";
 import { asking, type Bench, type Counted, comparedAudiences, countBy, counting, timingOf } from "./bench.ts";
-import { warmUp } from "./warm-up.ts";
+import { practiceAudiences, warmUp } from "./warm-up.ts";
 
 // The latency of each kind of read, at a rate low enough that requests seldom wait for each other.
 
@@ -18,6 +18,11 @@ export function listRequest(endpoint: Endpoint, participant: number): Buffer {
 
 export function warmUpOver(endpoint: Endpoint, bench: Bench, audiences: readonly Criteria[]): Promise<void> {
   return warmUp(bench, audiences, (criteria) => endpoint.call("/v1/count", counting(bench.panel, criteria, "bitmap")));
+}
+
+/** The runtime compiles code once it has run some thousands of times, as it has in a service that has been up a while. */
+async function practise({ seconds }: Bench, endpoint: Endpoint, requestAt: Traffic["requestAt"]): Promise<void> {
+  await sendAll(endpoint, { connections: 2, requestAt: during(seconds, requestAt) });
 }
 
 /** The replies are parsed afterwards, so that the sender is idle while it times. */
@@ -45,9 +50,11 @@ export async function timeHttpCounts(bench: Bench, endpoint: Endpoint): Promise<
     bench,
     audiences.map(({ criteria }) => criteria),
   );
-  const requests = audiences.map(({ criteria }) =>
-    endpoint.request("/v1/count", counting(bench.panel, criteria, "bitmap")),
-  );
+  const request = (criteria: Criteria): Buffer =>
+    endpoint.request("/v1/count", counting(bench.panel, criteria, "bitmap"));
+  const requests = audiences.map(({ criteria }) => request(criteria));
+  const practice = practiceAudiences(bench).map(request);
+  await practise(bench, endpoint, (place) => practice[place % practice.length]);
   const { ms, replies } = await paced<Counted>(endpoint, 60, requests);
   return {
     timings: audiences.map((audience, place) =>
@@ -90,12 +97,13 @@ export async function timeInsight(bench: Bench, endpoint: Endpoint): Promise<Res
   return { funnel: latencyOf(funnel.ms), breakdown: latencyOf(breakdown.ms), groups };
 }
 
-export async function timeLists({ panel, seconds }: Bench, endpoint: Endpoint): Promise<Results["list"]> {
+export async function timeLists(bench: Bench, endpoint: Endpoint): Promise<Results["list"]> {
+  const { panel, seconds } = bench;
   const rate = 100;
   const random = new Random(panel.shape.seed, "lists");
   const anyone = (): Buffer => listRequest(endpoint, activeParticipant(panel, random));
   const count = Math.ceil(seconds * rate);
-  await sendAll(endpoint, { connections: 4, requestAt: (place) => (place < 3 * count ? anyone() : undefined) });
+  await practise(bench, endpoint, anyone);
 
   const isHeaviest = (place: number): boolean => place % 10 === 5;
   const requests = times(count, (place) => (isHeaviest(place) ? listRequest(endpoint, heaviestParticipant) : anyone()));

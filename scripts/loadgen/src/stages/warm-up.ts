@@ -8,20 +8,24 @@ import type { Bench } from "./bench.ts";
  * of all its values at once. Other audiences then give the runtime's compiler something to work on.
  */
 export async function warmUp(
-  { panel, seconds, onProgress }: Bench,
+  bench: Bench,
   audiences: readonly Criteria[],
   count: (criteria: Criteria) => Promise<unknown>,
 ): Promise<void> {
-  const practice = new AudienceSource(panel, "practice")
-    .rounds(Math.min(Math.ceil(seconds), 10))
-    .slice(0, Math.ceil(seconds * roundLength))
-    .map(({ criteria }) => criteria);
+  const practice = practiceAudiences(bench);
   const byFilter = groupBy([...audiences, ...practice].flatMap(leavesOf), ({ filterId }) => filterId);
   const requests = [...[...byFilter].flatMap(([filterId, leaves]) => covering(filterId, leaves)), ...practice];
   for (const [done, criteria] of requests.entries()) {
     await count(criteria);
-    onProgress({ step: "Warming", done: done + 1, total: requests.length });
+    bench.onProgress({ step: "Warming", done: done + 1, total: requests.length });
   }
+}
+
+export function practiceAudiences({ panel, seconds }: Bench): Criteria[] {
+  return new AudienceSource(panel, "practice")
+    .rounds(Math.min(Math.ceil(seconds), 10))
+    .slice(0, Math.ceil(seconds * roundLength))
+    .map(({ criteria }) => criteria);
 }
 
 function covering(filterId: string, leaves: readonly Leaf[]): Criteria[] {

@@ -17,8 +17,16 @@ import type { Feed } from "./feed.ts";
 type Pool = Database["pool"];
 type Client = Parameters<typeof onConnection>[0];
 
-/** Slow work queues in lanes that together leave most of the pool to quick reads. */
+/** Slow work queues in lanes. On the primary it has its own connections, so a quick read never has to open one. */
 const laneWidths = { audience: 4, load: 3 };
+
+export const slowConnections = laneWidths.audience + laneWidths.load;
+
+const laneSettings: Readonly<Record<keyof typeof laneWidths, string>> = {
+  audience: "",
+  // Loads already run side by side. Workers for each would only take the cores from other requests.
+  load: "set local max_parallel_workers_per_gather = 0;",
+};
 
 const replicaRestMs = 1000;
 
@@ -50,6 +58,7 @@ export class Reads {
 
   constructor(
     private readonly primary: Database,
+    private readonly slowPrimary: Database,
     private readonly replica: Database | undefined,
     private readonly feed: Feed,
     private readonly statementTimeoutMs: number,
@@ -59,14 +68,13 @@ export class Reads {
   /** Quick look-ups by key. */
   quick<Result>(read: (db: Db) => Promise<Result>): Promise<Result> {
     if (!this.replica) return read(this.primary.db);
-    return this.fresh((client) => read(onConnection(client)));
+    return this.fresh(this.primary, (client) => read(onConnection(client)));
   }
 
   async prepared<Row extends object>(name: string, text: string, values: unknown[]): Promise<Row[]> {
     const query = { name, text, values };
-    return (
-      await (this.replica ? this.fresh((client) => client.query<Row>(query)) : this.primary.pool.query<Row>(query))
-    ).rows;
+    if (!this.replica) return (await this.primary.pool.query<Row>(query)).rows;
+    return (await this.fresh(this.primary, (client) => client.query<Row>(query))).rows;
   }
 
   /** Slow statements in one snapshot. They stop at the time-out, or when the signal aborts. */
@@ -79,19 +87,28 @@ export class Reads {
     // notice a closed connection in mid-statement, which it cannot do on Windows.
     const begin = `
       begin isolation level repeatable read read only;
+      ${laneSettings[lane]}
       set local jit = off; set local work_mem = '128MB'; set local statement_timeout = ${this.statementTimeoutMs};
       select set_config('client_connection_check_interval', '200', true) where version() !~* 'windows|visual|mingw'`;
     return this.lanes[lane](() =>
-      this.fresh(async (client) => {
-        await client.query(begin);
-        const result = await read(onConnection(client));
-        await client.query("commit");
-        return result;
-      }, signal),
+      this.fresh(
+        this.slowPrimary,
+        async (client) => {
+          await client.query(begin);
+          const result = await read(onConnection(client));
+          await client.query("commit");
+          return result;
+        },
+        signal,
+      ),
     );
   }
 
-  private async fresh<Result>(read: (client: Client) => Promise<Result>, signal?: AbortSignal): Promise<Result> {
+  private async fresh<Result>(
+    primary: Database,
+    read: (client: Client) => Promise<Result>,
+    signal?: AbortSignal,
+  ): Promise<Result> {
     if (this.replica && performance.now() >= this.replicaRestsUntil) {
       const needed = this.feed.position;
       try {
@@ -102,7 +119,7 @@ export class Reads {
         if (!(error instanceof ReplicaBehind)) this.restReplica(error, signal);
       }
     }
-    return borrowing(this.primary.pool, signal, read);
+    return borrowing(primary.pool, signal, read);
   }
 
   /** Asked on the connection that will do the reading, because one address may stand for several replicas. */

@@ -1,5 +1,6 @@
 import { accessSync } from "node:fs";
 import { resolve } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { type Log, readSetting, repeat } from "@eligo/database";
 import { isPartlyLoaded } from "@eligo/loadgen/load-state";
 import { type Command, InvalidArgumentError, Option } from "commander";
@@ -46,6 +47,9 @@ async function serve(given: ServeFlags): Promise<void> {
   const log = await openLog(settings);
   for (const name of unknownSettings(process.env))
     log.warn({ setting: name }, "this is not a setting of Eligo, and is ignored");
+
+  // After one burst of requests, V8 would take their objects for long-lived ones, and every collection would be slower.
+  setFlagsFromString("--no-allocation-site-pretenuring");
 
   const teardown = new Teardown();
   // The listeners stay, so that a second signal does not cut the drain short.

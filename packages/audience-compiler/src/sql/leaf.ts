@@ -62,10 +62,7 @@ function onScale(leaf: RangeLeaf | ValuesLeaf, parameters: Parameters): LeafSql 
   const typed = typedColumns.get(leaf.filterId);
   if (typed) return { test: needed ? "false" : valueTest(`p.${typed.column}`, leaf, parameters) };
   const filter = `filter = ${parameters.bind(filterHash(leaf.filterId), "int8")}`;
-  const found = members(scaleTables[leaf.scale], `${filter} and ${valueTest("value", leaf, parameters)}`, needed);
-  // Looking one participant up in a range visits each of its values, which the planner underrates. The offset makes
-  // it read the range once instead.
-  return leaf.kind === "range" ? { members: `(${found.members} offset 0)` } : found;
+  return members(scaleTables[leaf.scale], `${filter} and ${valueTest("value", leaf, parameters)}`, needed);
 }
 
 function valueTest(column: string, leaf: RangeLeaf | ValuesLeaf, parameters: Parameters): string {
@@ -91,7 +88,7 @@ function inDictionary(filterId: string, parameters: Parameters, more = ""): Leaf
 }
 
 /** Rows are unique, so whoever has `needed` of them has every value. */
-function members(table: string, where: string, needed: number | false): { readonly members: string } {
+function members(table: string, where: string, needed: number | false): LeafSql {
   return {
     members: `select participant from ${table} where ${where}${needed ? ` group by participant having count(*) = ${needed}` : ""}`,
   };

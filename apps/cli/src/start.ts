@@ -48,7 +48,7 @@ export async function start(options: StartOptions, teardown: Teardown): Promise<
     return service;
   };
 
-  const quickConnections = 7;
+  const quickConnections = 8;
   const forReads = (url: string, connections: number) => connectUntil(teardown, url, { connections, timeoutMs });
   const query =
     role === "ingest"

@@ -137,7 +137,7 @@ export class BitmapIndex implements Follower {
         throw new TooLargeToHold();
       }
     };
-    const outcomes = await Promise.allSettled([loadSome(), loadSome(), loadSome()]);
+    const outcomes = await Promise.allSettled([loadSome(), loadSome()]);
     for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
   }
 

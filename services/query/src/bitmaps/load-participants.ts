@@ -34,7 +34,7 @@ async function highestNumber(db: Db): Promise<number> {
   return last[0]?.number ?? 0;
 }
 
-const numbersInPage = 2 ** 14;
+const numbersInPage = 2 ** 13;
 
 /** Builds one source from the pages of the table. */
 interface Collector {

@@ -6,7 +6,7 @@ export interface Packed {
   readonly width: number;
 }
 
-const rowsInPiece = 2 ** 14;
+const rowsInPiece = 2 ** 13;
 
 export function packedIntegers(column: string): Packed {
   return { bytes: `string_agg(int4send(${column}), '')`, width: 4 };

@@ -18,7 +18,7 @@ type Pool = Database["pool"];
 type Client = Parameters<typeof onConnection>[0];
 
 /** Slow work queues in lanes. On the primary it has its own connections, so a quick read never has to open one. */
-const laneWidths = { audience: 4, load: 3 };
+const laneWidths = { audience: 4, load: 2 };
 
 export const slowConnections = laneWidths.audience + laneWidths.load;
 

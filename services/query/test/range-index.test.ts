@@ -71,7 +71,7 @@ test("an index is worn once it has outgrown its tiers, or one bin is crowded", a
   expect(await isWornAfter(30_000, 40_000, (n) => n)).toBe(true);
 });
 
-test("the directory finds every id as it grows, and none that was erased", () => {
+test("the directory finds every id as it grows, and the new number of one that returns", () => {
   const directory = new Directory();
   const ids = Array.from({ length: 70_000 }, (_, n) => `${n % 2 ? "🍍" : "p"}${n}`);
   const numbersOf = (some) => [...directory.numbersOf(some)];
@@ -79,11 +79,10 @@ test("the directory finds every id as it grows, and none that was erased", () =>
   for (const start of [0, 35_000])
     directory.addAll(numbers.slice(start, start + 35_000), ids.slice(start, start + 35_000).join("\n"));
   expect(numbersOf(ids).join()).toBe(numbers.join());
-  directory.erase(3);
   expect([
-    numbersOf(["p2", "P4", "p4", "p1", "", "p6\np8", "p4\u0100", "\u01704", "p4".padEnd(600), "🍍69999"]),
+    numbersOf(["P4", "p4", "p1", "", "p6\np8", "p4\u0100", "\u01704", "p4".padEnd(600), "🍍69999"]),
     numbersOf([]),
   ]).toEqual([[5, 70_000], []]);
-  directory.addAll([70_001], "p2");
-  expect(numbersOf(["p2"])).toEqual([70_001]);
+  directory.addAll([70_001, 70_002], "\np2");
+  expect(numbersOf(["p2", ""])).toEqual([70_002]);
 });

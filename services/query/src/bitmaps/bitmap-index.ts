@@ -68,7 +68,7 @@ export class BitmapIndex implements Follower {
   }
 
   apply(
-    { added = [], removed = [], measured = [], created = [], erased = [] }: Changes,
+    { added = [], removed = [], measured = [], created = [] }: Changes,
     createdIds: readonly (string | null)[],
   ): void {
     for (const [term, numbers] of added)
@@ -80,11 +80,8 @@ export class BitmapIndex implements Follower {
         for (const [number, values] of pairs) index.set(number, values);
       });
     }
-    if (created.length + erased.length === 0) return;
-    this.change<Directory>(directorySource.term, (directory) => {
-      directory.addAll(created, createdIds.join("\n"));
-      for (const number of erased) directory.erase(number);
-    });
+    if (created.length > 0)
+      this.change<Directory>(directorySource.term, (directory) => directory.addAll(created, createdIds.join("\n")));
   }
 
   reset(): void {

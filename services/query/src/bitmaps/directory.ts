@@ -4,15 +4,16 @@ import { writeFingerprint } from "./fingerprints.ts";
 const slotWords = 4;
 const numberWord = 3;
 
-// What stands for a number in a slot without one.
-const [empty, erased] = [0, -1];
+/** No participant has this number. */
+const empty = 0;
 
 /** Ids are taken this many at a time, laid out like slots. */
 const batch = new Int32Array(256 * slotWords);
 
 /**
  * Participant ids to numbers. Millions of ids in a `Map` would double the heap and lengthen every garbage collection,
- * so this is an open-addressed table of their fingerprints, in which a look-up reads one place in memory.
+ * so this is an open-addressed table of their fingerprints, in which a look-up reads one place in memory. An erased
+ * participant keeps their slot: it holds no id, their number is never visible again, and a return takes the slot over.
  */
 export class Directory {
   private slots: Int32Array;
@@ -41,13 +42,6 @@ export class Directory {
     );
   }
 
-  /** Wipes the fingerprint. Its slot stays taken, and matches nothing. */
-  erase(number: number): void {
-    const { slots } = this;
-    for (let slot = 0; slot < slots.length; slot += slotWords)
-      if (slots[slot + numberWord] === number) slots.set([0, 0, 0, erased], slot);
-  }
-
   /** The numbers of the ids that are known. */
   numbersOf(ids: readonly string[]): Uint32Array {
     const numbers = new Uint32Array(ids.length);
@@ -57,7 +51,7 @@ export class Directory {
       (at, place) => writeFingerprint(ids[place] as string, 0, (ids[place] as string).length, batch, at),
       (at) => {
         const number = this.slots[this.slotFor(batch, at) + numberWord] as number;
-        if (number > 0) numbers[found++] = number;
+        if (number !== empty) numbers[found++] = number;
       },
     );
     return numbers.subarray(0, found);
@@ -102,7 +96,6 @@ export class Directory {
   private double(): void {
     const old = this.slots;
     [this.slots, this.used] = [new Int32Array(old.length * 2), 0];
-    for (let slot = 0; slot < old.length; slot += slotWords)
-      if ((old[slot + numberWord] as number) > 0) this.put(old, slot);
+    for (let slot = 0; slot < old.length; slot += slotWords) if (old[slot + numberWord] !== empty) this.put(old, slot);
   }
 }

@@ -2,7 +2,7 @@ import { type Criteria, type Leaf, leavesOf, select } from "../panel/criteria.ts
 import { sum, times } from "../panel/random.ts";
 import type { Results, Timing } from "../report/results.ts";
 import { type Bench, type Counted, comparedAudiences, countBy, counting, timed, timingOf } from "./bench.ts";
-import { warmUp } from "./warm-up.ts";
+import { practiceAudiences, warmUp } from "./warm-up.ts";
 
 export type Counter = (request: {
   criteria: Criteria;
@@ -20,6 +20,10 @@ export async function timeBitmaps(bench: Bench, count: Counter): Promise<Results
     audiences.map(({ criteria }) => criteria),
     counted,
   );
+  const practice = practiceAudiences(bench);
+  for (let end = performance.now() + bench.seconds * 1000, place = 0; performance.now() < end; place++)
+    await counted(practice[place % practice.length] as Criteria);
+
   const timings: Timing[] = [];
   for (const audience of audiences)
     timings.push(timingOf(audience, ...(await timed(() => counted(audience.criteria)))));

@@ -1,6 +1,15 @@
-import { type Db, type KeptParticipant, readKept, readNumbers, withAllStudies, withStudies } from "@eligo/database";
+import {
+  type Db,
+  type KeptParticipant,
+  readKept,
+  readNumbers,
+  readSetting,
+  withAllStudies,
+  withStudies,
+} from "@eligo/database";
 import { emptyHead, readStream, type StreamHead } from "@eligo/event-store";
 import {
+  EligoError,
   eventsUpTo,
   foldParticipant,
   type Moment,
@@ -46,10 +55,15 @@ async function unpack(db: Db, kept: KeptParticipant, studyIds: readonly string[]
 
 /** The participant as they stood, by a replay. Missing if they had no event by then, or are erased. */
 export async function pastParticipant(
-  { events }: Stores,
+  { db, events }: Stores,
   id: string,
   moment: Moment,
 ): Promise<Participant | undefined> {
+  if (await readSetting(db, "read-model-only")) {
+    throw new EligoError("invalid_request", "This panel was loaded without its events, so its past is not known.", {
+      hint: "Load it again without --read-model-only.",
+    });
+  }
   const stream = events.participantStream(id);
   if ((await events.store.heads([stream])).get(stream)?.erased) return undefined;
   const known = eventsUpTo(await readStream<ParticipantEvent>(events.store, stream), moment);

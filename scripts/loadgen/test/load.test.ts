@@ -2,13 +2,14 @@ import { tmpdir } from "node:os";
 import { connect } from "@eligo/database";
 import { openEventLog, postgresEventStore } from "@eligo/event-store";
 import { createProjector, rebuild } from "@eligo/ingest";
-import { createDatabase } from "@eligo/test-support";
+import { createDatabase, startEligo } from "@eligo/test-support";
 import { expect, onTestFinished, test } from "vitest";
 import { loadDemoPanel } from "../src/demo.ts";
 import { findLoad, loadPanel } from "../src/load/load.ts";
 import { liveStudies } from "../src/panel/audiences.ts";
 import { demoStudies } from "../src/panel/demo-studies.ts";
 import { generatePanel } from "../src/panel/panel.ts";
+import { participantId } from "../src/panel/people.ts";
 import { shapeOf } from "../src/panel/shape.ts";
 import { bytesToLoad, lackOfRoom } from "../src/site/disk.ts";
 
@@ -25,7 +26,7 @@ async function open(options) {
   const log = options?.empty ? undefined : await openEventLog(postgresEventStore(database.db));
   const load = (plan, onProgress = () => {}) =>
     loadPanel({ database, log, plan: { kind: "loadgen", withEvents: true, ...plan }, generate, onProgress });
-  return { database, log, query, load, stores: { db: database.db, events: log } };
+  return { url, database, log, query, load, stores: { db: database.db, events: log } };
 }
 
 function generate(shape) {
@@ -79,10 +80,22 @@ test("the tables that participants share are those that the projector makes of t
   }
 });
 
-test("a panel without events refuses a rebuild", async () => {
+test("a panel without events takes further ones, and refuses a rebuild and questions about the past", async () => {
   const site = await open();
   await site.load({ shape: tiny, withEvents: false });
-  expect(await site.query("select stream from event")).toEqual([{ stream: "installation" }]);
+  expect(await site.query("select from event where stream like 'participant/%'")).toEqual([]);
+
+  const eligo = await startEligo({ databaseUrl: site.url });
+  onTestFinished(eligo.stop);
+  const id = participantId(2);
+  await eligo.ingest([{ type: "StudyStarted", participantId: id, studyId: "new" }]);
+  expect(await eligo.count({ type: "SELECT", filterId: "studies-started", selectedValues: ["new"] })).toBe(1);
+  const study = demoStudies[0].id;
+  expect(await eligo.ok("PATCH", `/v1/studies/${study}`, { name: "Renamed" })).toMatchObject({ version: 2 });
+  for (const path of ["?at=2022-01-01", `/studies/${study}/eligibility?at=2022-01-01`]) {
+    const { status, body } = await eligo.send("GET", `/v1/participants/${id}${path}`);
+    expect([status, JSON.stringify(body)]).toEqual([400, expect.stringContaining("--read-model-only")]);
+  }
   await expect(rebuild(site.stores)).rejects.toThrow("--read-model-only");
   await expect(site.load({ shape: { ...tiny, seed: 2 } })).rejects.toThrow(
     "This database holds a panel of 20 participants and 1000 facts (seed 1, read model only), not",

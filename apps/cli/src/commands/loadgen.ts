@@ -28,7 +28,7 @@ export function addLoadgenCommand(program: Command): void {
     .option("--seed <number>", "the same seed gives the same panel", wholeNumber(0, 2 ** 31 - 1), 1)
     .option("--data-dir <folder>", "keep the panel here, when DATABASE_URL is not set (default: a temporary folder)")
     .addOption(new Option("--load-only", "load the panel and stop").conflicts("stages"))
-    .option("--read-model-only", "leave out the events, to save disk")
+    .option("--read-model-only", "leave out the participants' events, to save disk")
     .option("--stages <names>", `run only these, and merge them into the report: ${stageNames.join(", ")}`, stageList)
     .option("--seconds <number>", "one stretch of traffic (default: 10, or 1 up to 10,000 participants)", seconds)
     .option("--rate <number>", "requests a second in the mixed stage", wholeNumber(1, 100_000), 5000)

@@ -62,6 +62,11 @@ export function writeStream(batch: CopyBatch, stream: string, events: readonly S
   for (const { version, occurredAt, recordedAt, body } of events) {
     rows.row().text(stream).int4(version).int8(BigInt(occurredAt)).int8(BigInt(recordedAt)).text(JSON.stringify(body));
   }
+  writeHead(batch, stream, events);
+}
+
+/** Needed even where the events are left out. Later ones must be numbered after them, or they would pass for projected. */
+export function writeHead(batch: CopyBatch, stream: string, events: readonly StoredEvent[]): void {
   const { version, occurredAt } = events.at(-1) as StoredEvent;
   batch
     .into("event_stream", ["name", "version", "latest_at"])

@@ -22,13 +22,13 @@ export async function writeCatalogue(
   loading: Loading,
   live: readonly LiveStudy[],
 ): Promise<void> {
-  const { panel, census, withEvents } = loading;
+  const { panel, census } = loading;
   const openedAt = panel.shape.now - panelAgeDays * millisecondsPerDay;
   const batch = new CopyBatch();
 
   for (const { filterId, declaration } of panel.questions) {
     const events = [stored<QuestionEvent>(1, openedAt, { type: "QuestionCreated", filterId, ...declaration })];
-    if (withEvents) writeStream(batch, questionStream(filterId), events);
+    writeStream(batch, questionStream(filterId), events);
     const definition = JSON.stringify(foldQuestion(filterId, events));
     batch.into("filter", ["id", "version", "definition"]).row().text(filterId).int4(1).text(definition);
   }
@@ -63,7 +63,7 @@ export async function writeCatalogue(
   for (const { id, freePlaces, ...definition } of live) {
     const places = freePlaces === null ? null : (held.get(id) ?? 0) + freePlaces;
     const events = [stored<StudyEvent>(1, openedAt, { type: "StudyPublished", studyId: id, ...definition, places })];
-    if (withEvents) writeStream(batch, studyStream(id), events);
+    writeStream(batch, studyStream(id), events);
     await client.query(
       "insert into published_study (id, version, status, excludes, ever_excluded, definition) values ($1, 1, $2, $3, $3, $4)",
       [id, definition.status, definition.excludes, JSON.stringify(foldStudy(events))],

@@ -19,7 +19,7 @@ import {
 } from "@eligo/schema";
 import type { Panel } from "../panel/panel.ts";
 import type { Person } from "../panel/people.ts";
-import { baselineEvents, writeStream } from "./baseline.ts";
+import { baselineEvents, writeHead, writeStream } from "./baseline.ts";
 import type { Census } from "./census.ts";
 import type { CopyBatch, CopyRows } from "./copy.ts";
 
@@ -43,6 +43,7 @@ export function writeParticipant(loading: Loading, batch: CopyBatch, person: Per
   const state = foldParticipant(newParticipant(person.id), events);
   const stream = log.participantStream(person.id);
   if (withEvents) writeStream(batch, stream, events);
+  else writeHead(batch, stream, events);
 
   const values = participantRow(state, promotions);
   const row = batch.into("participant", rowColumns).row().int4(person.number).text(person.id);

@@ -10,7 +10,7 @@ export function bytesToLoad({ shape: { participants, facts, responses }, withEve
   const answers = participants * responses;
   const history = facts - answers;
   const readModel = 450 * participants + 130 * answers + 66 * history;
-  const events = withEvents ? 450 * participants + 35 * answers + 9 * history : 0;
+  const events = withEvents ? 450 * participants + 35 * answers + 9 * history : 160 * participants;
   return readModel + events + 8 * history;
 }
 

@@ -51,6 +51,14 @@ test("any plan gives what testing each participant gives, and leaves the stored 
   fc.assert(fc.property(plan, agrees), { seed: 1, numRuns: 300 });
 });
 
+test("other work gets a turn between the pieces of a set, however small they are", async () => {
+  const order = [];
+  setImmediate(() => order.push("other work"));
+  await setOf([Uint32Array.of(1), Uint32Array.of(2)]);
+  order.push("set");
+  expect(order).toEqual(["other work", "set"]);
+});
+
 test("a set that grows dense changes its form and keeps its members", async () => {
   const grown = reformed((await setOf([Uint32Array.of(37)])).addMany(numbers));
   expect([grown instanceof Bitset, [...grown.toUint32Array()]]).toEqual([true, numbers]);

@@ -13,9 +13,11 @@ function isDense(size: number, greatest: number): boolean {
 /** From its members, in pieces and in any order. It pauses between them. */
 export async function setOf(pieces: Iterable<Uint32Array>): Promise<ParticipantSet> {
   let set: ParticipantSet = new Bitmap();
+  let isFirst = true;
   for (const numbers of pieces) {
+    if (!isFirst) await breathe();
+    isFirst = false;
     set = reformed(set.addMany(numbers));
-    if (numbers.length > 10_000) await breathe();
   }
   if (set instanceof Bitmap) set.shrinkToFit();
   return set;

@@ -1,15 +1,6 @@
-import {
-  type Db,
-  type KeptParticipant,
-  readKept,
-  readNumbers,
-  readSetting,
-  withAllStudies,
-  withStudies,
-} from "@eligo/database";
+import { type Db, type KeptParticipant, readKept, readNumbers, withAllStudies, withStudies } from "@eligo/database";
 import { emptyHead, readStream, type StreamHead } from "@eligo/event-store";
 import {
-  EligoError,
   eventsUpTo,
   foldParticipant,
   type Moment,
@@ -18,7 +9,7 @@ import {
   type ParticipantEvent,
   studiesNamed,
 } from "@eligo/schema";
-import type { Stores } from "./stores.ts";
+import { requireEvents, type Stores } from "./stores.ts";
 
 export interface TrueParticipant {
   readonly stream: string;
@@ -59,11 +50,7 @@ export async function pastParticipant(
   id: string,
   moment: Moment,
 ): Promise<Participant | undefined> {
-  if (await readSetting(db, "read-model-only")) {
-    throw new EligoError("invalid_request", "This panel was loaded without its events, so its past is not known.", {
-      hint: "Load it again without --read-model-only.",
-    });
-  }
+  await requireEvents(db, "its past is not known");
   const stream = events.participantStream(id);
   if ((await events.store.heads([stream])).get(stream)?.erased) return undefined;
   const known = eventsUpTo(await readStream<ParticipantEvent>(events.store, stream), moment);

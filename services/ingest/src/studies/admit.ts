@@ -1,5 +1,4 @@
-import { readSetting } from "@eligo/database";
-import { type PresentStanding, presentStanding, verdictOn } from "@eligo/eligibility";
+import { type PresentStanding, presentStanding, requireEvents, verdictOn } from "@eligo/eligibility";
 import { admissionsStream, emptyHead, type StreamChange, studyStream } from "@eligo/event-store";
 import { admittedFlag, dayOf, EligoError, holdsPlace, isBanned, isDeleted } from "@eligo/schema";
 import pLimit, { type LimitFunction } from "p-limit";
@@ -23,11 +22,7 @@ export function admitter(context: IngestContext): (studyId: string, participantI
   const turns = new Map<string, { readonly limit: LimitFunction; waiting: number }>();
 
   return async (studyId, participantId) => {
-    if (await readSetting(context.db, "read-model-only")) {
-      throw new EligoError("invalid_request", "This panel was loaded without its events, so it cannot admit anyone.", {
-        hint: "Load it again without --read-model-only.",
-      });
-    }
+    await requireEvents(context.db, "it cannot admit anyone");
     const turn = turns.get(studyId) ?? { limit: pLimit(1), waiting: 0 };
     turns.set(studyId, turn);
     turn.waiting++;

@@ -22,6 +22,7 @@ const reaches = {
       "GET /v1/studies",
       "GET /v1/studies/:id",
       "GET /v1/studies/:id/count",
+      "GET /v1/studies/:id/progress",
       "GET /v1/studies/:id/versions",
       "PUT /v1/studies/:id",
       "PATCH /v1/studies/:id",

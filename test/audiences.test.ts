@@ -105,6 +105,32 @@ test("the catalogue is ranked, forgives typos, and shows declared spellings with
   ]);
 });
 
+test.each(["bitmap", "sql"])("the catalogue tells which filters are used and answered, on %s", async (engine) => {
+  const eligo = await open({ settings: { ELIGO_ENGINE: engine } });
+  await eligo.ingest([
+    { type: "QuestionCreated", filterId: "unasked" },
+    answered("a", "job", "Nurse"),
+    answered("a", "2nd-job", "Cook"),
+    answered("a", "cleared", "Yes"),
+    answered("a", "cleared", []),
+    answered("b", "only-banned", "Yes"),
+    answered("b", "age", 30),
+    { type: "ParticipantBanned", participantId: "b" },
+  ]);
+  for (const criteria of times(2, () => select("job", "Nurse"))) await eligo.ok("POST", "/v1/funnel", { criteria });
+  const listed = async (field) =>
+    (await eligo.ok("GET", "/v1/filters?usage")).filters.filter((filter) => filter[field]);
+  expect((await listed("hasAnswers")).map(({ filterId }) => filterId)).toEqual([
+    "2nd-job",
+    "approval-count",
+    "job",
+    "last-active-at",
+    "participant-id",
+  ]);
+  await expect.poll(() => listed("uses"), { timeout: 20_000 }).toMatchObject([{ filterId: "job", uses: 2 }]);
+  expect((await eligo.ok("GET", "/v1/filters?q=previous+study")).filters[0].filterId).toBe("studies-started");
+});
+
 test("a cursor neither repeats nor skips while others join and leave", async () => {
   const eligo = await open();
   const client = new EligoClient({ url: eligo.url });

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { group, groupTotals } from "./audiences.ts";
-import { paged, responseValue } from "./fields.ts";
+import { paged, responseValue, whole } from "./fields.ts";
 
 const bound = z.union([z.number(), z.string()]).optional();
 
@@ -17,10 +17,17 @@ export const filterSummary = z
     strict: z.boolean().optional(),
     min: bound,
     max: bound,
+    uses: whole.optional().describe("With `usage`: how often audiences named it in the last 30 days."),
+    hasAnswers: z.boolean().optional().describe("With `usage`: whether anybody has a value for it."),
   })
   .meta({ id: "FilterSummary" });
 
-export const filterPage = paged.extend({ filters: z.array(filterSummary) }).meta({ id: "FilterPage" });
+export const filterPage = paged
+  .extend({
+    filters: z.array(filterSummary),
+    fewestShown: whole.describe("The smallest count above 0 that this key is shown, here or in any other reply."),
+  })
+  .meta({ id: "FilterPage" });
 
 /** A filter that holds too many ids to count has no values and no totals. */
 export const filterValues = groupTotals.partial().extend({ values: z.array(group) });

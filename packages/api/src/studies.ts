@@ -55,7 +55,28 @@ export const studyParticipantPage = paged
   .extend({ participants: z.array(studyParticipant) })
   .meta({ id: "StudyParticipantPage" });
 
-export const studyCount = z.object({ count: shownCount, engine: liveEngine, suppressed }).meta({ id: "StudyCount" });
+export const studyCount = z
+  .object({
+    count: shownCount.describe("How many could take it if it were active and had room."),
+    now: shownCount.describe("How many can take it as it stands, with its status, its places and its full cells."),
+    activeNow: shownCount.describe("How many of `now` were active within `activeWithinDays`."),
+    activeWithinDays: whole.nullable().describe("The service's default activity window. Null is none."),
+    engine: liveEngine,
+    suppressed,
+  })
+  .meta({ id: "StudyCount" });
+
+export const studyProgress = z
+  .object({
+    started: shownCount,
+    completed: shownCount,
+    approved: shownCount,
+    rejected: shownCount,
+    returned: shownCount,
+    timedOut: shownCount,
+    suppressed,
+  })
+  .meta({ id: "StudyProgress" });
 
 export const studyList = paged
   .extend({ studies: z.array(study.pick({ id: true, name: true })) })
@@ -112,6 +133,7 @@ export type StudyVersionPage = z.output<typeof studyVersionPage>;
 export type StudyParticipant = z.output<typeof studyParticipant>;
 export type StudyParticipantPage = z.output<typeof studyParticipantPage>;
 export type StudyCount = z.output<typeof studyCount>;
+export type StudyProgress = z.output<typeof studyProgress>;
 export type StudyList = z.output<typeof studyList>;
 export type Reason = z.output<typeof reason>;
 export type Eligibility = z.output<typeof eligibilityReply>;

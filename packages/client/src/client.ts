@@ -54,7 +54,7 @@ export class EligoClient {
     return this.request("POST", "/v1/export", { json: { criteria, ...options } });
   }
 
-  listFilters(options?: Api.PageOptions & { readonly q?: string }): Promise<Api.FilterPage> {
+  listFilters(options?: Api.PageOptions & { readonly q?: string; readonly usage?: boolean }): Promise<Api.FilterPage> {
     return this.json("GET", "/v1/filters", { query: options });
   }
 
@@ -110,7 +110,11 @@ export class EligoClient {
     return this.json("GET", `${study(id)}/participants`, { query: options });
   }
 
-  /** How many could take the study if it were active and had room. */
+  async studyProgress(id: string): Promise<Api.StudyProgress> {
+    return this.json("GET", `${study(id)}/progress`);
+  }
+
+  /** How many could take the study if it were active and had room, and how many can now. */
   async countEligible(studyId: string): Promise<Api.StudyCount> {
     return this.json("GET", `${study(studyId)}/count`);
   }

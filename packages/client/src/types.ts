@@ -37,6 +37,7 @@ export type {
   StudyPage,
   StudyParticipant,
   StudyParticipantPage,
+  StudyProgress,
   StudyVersion,
   StudyVersionPage,
   StudyWithPlaces,

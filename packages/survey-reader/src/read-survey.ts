@@ -31,7 +31,7 @@ export interface SurveyRequest {
 }
 
 export interface Survey {
-  readonly report: Pick<ImportReport, "participants" | "rows" | "file" | "columns" | "warnings">;
+  readonly report: Pick<ImportReport, "participants" | "rows" | "file" | "columns" | "unjoined" | "warnings">;
   readonly questions: readonly ({ readonly filterId: string } & Inference)[];
   /** What to say if some of the participants turn out to be known, since their ids may match by accident. */
   readonly warningIfKnown?: string;
@@ -88,6 +88,7 @@ export async function readSurvey(path: string, request: SurveyRequest): Promise<
       rows,
       file: { ...table.file, tool: tool?.name, ...header },
       columns: describeColumns(columns, plan, filterIds, warnings.byColumn()),
+      unjoined: plan.unjoined,
       warnings: warnings.merged(),
     },
     questions: targets

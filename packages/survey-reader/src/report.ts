@@ -29,6 +29,12 @@ const fileReport = z.object({
   headerRows: z.number().optional(),
 });
 
+const unjoinedBoxes = z.object({
+  columns: z.array(z.number()).describe("Their positions, from 1."),
+  question: z.string().optional().describe("Missing where each column is headed by its option alone."),
+  filterId: z.string().describe("To join them, give each of the columns this `filterId`, and `tickBox: true`."),
+});
+
 /** The reply of `POST /v1/imports`. */
 export const importReport = z.object({
   importId: z.string().describe("The id with which to undo it. In a dry run, the id that it would have."),
@@ -40,11 +46,13 @@ export const importReport = z.object({
   dryRun: z.boolean(),
   file: fileReport.describe("How the file was read."),
   columns: z.array(columnReport).describe("One entry for each column of the file, in order."),
+  unjoined: z.array(unjoinedBoxes).describe("Columns that look like the tick boxes of one question, but stay apart."),
   warnings: z.array(z.string()),
 });
 
 export type ImportReport = z.output<typeof importReport>;
 export type ColumnReport = z.output<typeof columnReport>;
+export type UnjoinedBoxes = z.output<typeof unjoinedBoxes>;
 export type FileReport = z.output<typeof fileReport>;
 
 export interface ImportProgress {

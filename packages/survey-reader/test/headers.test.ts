@@ -66,6 +66,21 @@ describe("finding the header", () => {
 });
 
 describe("tick boxes", () => {
+  test("that stay apart are reported with ids that join each question by itself", async () => {
+    const file = "id,Radio,Papers,Age,Tea,Milk\na,Radio,,30,Tea,Milk\nb,,Papers,41,,Milk\nc,Radio,Papers,52,Tea,\n";
+    const { unjoined } = await read(file);
+    expect(unjoined.map(({ columns }) => columns)).toEqual([
+      [2, 3],
+      [5, 6],
+    ]);
+    const overrides = unjoined.flatMap(({ columns, filterId }) =>
+      columns.map((n) => [`#${n}`, { filterId, tickBox: true }]),
+    );
+    const joined = await read(file, { columns: Object.fromEntries(overrides) });
+    expect(joined.answers[0]).toEqual({ options: ["Radio"], age: [30], "options-5": ["Tea", "Milk"] });
+    expect(joined.unjoined).toEqual([]);
+  });
+
   test.each([
     ["two rows", ["id,Pets,,", ",Cat,Dog,Fish", "1,Cat,Dog,", "2,,Dog,", "3,,,"]],
     ["two rows with merged cells written out", ["id,Pets,Pets,Pets", ",Cat,Dog,Fish", "1,x,x,", "2,,x,", "3,,,x"]],

@@ -1,6 +1,7 @@
 import { type DataType, distinct, groupBy, isBuiltIn, isList, quote } from "@eligo/schema";
 import { partsOf } from "../header/headings.ts";
 import type { ImportOptions } from "../options.ts";
+import type { UnjoinedBoxes } from "../report.ts";
 import type { Table } from "../tables/table.ts";
 import type { Tool } from "../tools/tool.ts";
 import type { Warnings } from "../warnings.ts";
@@ -11,7 +12,7 @@ import { shortName } from "./names.ts";
 import { personalKind } from "./personal.ts";
 import { exactReading, inferReading, type Reading, tickReading } from "./reading.ts";
 import { findTickBoxes, type TickBox } from "./tick-boxes.ts";
-import { warnOfUnjoinedBoxes } from "./unjoined-boxes.ts";
+import { findUnjoinedBoxes } from "./unjoined-boxes.ts";
 
 export interface Source {
   readonly column: Column;
@@ -39,6 +40,7 @@ export interface Plan {
   readonly questions: readonly Question[];
   /** Why each of the other columns is left out. */
   readonly skipped: ReadonlyMap<Column, string>;
+  readonly unjoined: UnjoinedBoxes[];
 }
 
 interface Setting {
@@ -89,7 +91,8 @@ export function planColumns(
   }
   const questions = mergeQuestions(answers, boxes);
   warnings.add(...markerWarnings(questions));
-  if (origin === "survey") warnOfUnjoinedBoxes(columnsOnTheirOwn(questions), options.prefix ?? "", warnings);
+  const unjoined =
+    origin === "survey" ? findUnjoinedBoxes(columnsOnTheirOwn(questions), options.prefix ?? "", warnings) : [];
 
   const asTimes = (column: Column): Source => ({
     column,
@@ -99,7 +102,7 @@ export function planColumns(
       warnings,
     ),
   });
-  return { origin, tool, idColumn, activeAt: timeColumn && asTimes(timeColumn), questions, skipped };
+  return { origin, tool, idColumn, activeAt: timeColumn && asTimes(timeColumn), questions, skipped, unjoined };
 }
 
 function reasonToSkip(

@@ -1,5 +1,6 @@
 import { quote, responseKey } from "@eligo/schema";
 import { partsOf } from "../header/headings.ts";
+import type { UnjoinedBoxes } from "../report.ts";
 import type { Warnings } from "../warnings.ts";
 import type { Column } from "./columns.ts";
 import { shortName } from "./names.ts";
@@ -15,12 +16,22 @@ interface Run {
  * Points out neighbouring columns that may be the options of one question, where the file does not settle that: a grid
  * of Yes and No looks the same. `columns` are those that became a filter each.
  */
-export function warnOfUnjoinedBoxes(columns: readonly Column[], prefix: string, warnings: Warnings): void {
+export function findUnjoinedBoxes(columns: readonly Column[], prefix: string, warnings: Warnings): UnjoinedBoxes[] {
   const runs = runsOf(columns).filter((run) => run.columns.length > 1);
-  const [first] = runs;
-  if (!first) return;
-  const filterId = prefix + (shortName(first.question) || "options");
-  const example = JSON.stringify({ [rangeOf(first)]: { filterId, tickBox: true } });
+  const takenIds = new Set<string>();
+  const found = runs.map((run) => {
+    const wanted = prefix + (shortName(run.question) || "options");
+    // Columns with one id become one filter, so two runs must not be offered the same.
+    const filterId = takenIds.has(wanted) ? `${wanted}-${(run.columns[0] as Column).index + 1}` : wanted;
+    takenIds.add(filterId);
+    return { columns: run.columns.map(({ index }) => index + 1), question: run.question || undefined, filterId };
+  });
+  if (found[0]) warnOfRuns(runs, found[0].filterId, warnings);
+  return found;
+}
+
+function warnOfRuns(runs: readonly Run[], firstId: string, warnings: Warnings): void {
+  const example = JSON.stringify({ [rangeOf(runs[0] as Run)]: { filterId: firstId, tickBox: true } });
   const advice =
     runs.length === 1
       ? `To join them, set the option columns to ${example}.`

@@ -37,7 +37,7 @@ export async function importSurvey(
     onProgress,
     onParticipants: (ids) => known.add(ids),
   });
-  const { participants, rows, file, columns } = survey.report;
+  const { participants, rows, file, columns, unjoined } = survey.report;
   const existing = await known.total();
   const { importId, kind, warnings } = await identifyImport(context, origin, survey, catalogue);
 
@@ -62,6 +62,7 @@ export async function importSurvey(
     ],
     file,
     columns,
+    unjoined,
   };
 }
 

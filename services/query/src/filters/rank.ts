@@ -1,6 +1,15 @@
 import type { Filter } from "@eligo/schema";
 import { distance } from "fastest-levenshtein";
 
+/** What researchers call the built-in filters, where their titles do not say it. */
+const otherNames = new Map([
+  ["studies-started", "previous past prior earlier study participation history took taken part blocklist"],
+  ["studies-completed", "study finished allowlist"],
+  ["participant-id", "custom allowlist blocklist"],
+  ["last-active-at", "recent activity seen"],
+  ["joined-at", "signed up registered"],
+]);
+
 /** Each word of a filter, with the weight of the best place that it stands in. */
 const wordsByFilter = new WeakMap<Filter, Map<string, number>>();
 
@@ -62,6 +71,7 @@ function weightedWords(filter: Filter): Map<string, number> {
     const places = [
       [description, 1],
       [choices.join(" "), 1.5],
+      [otherNames.get(filter.filterId) ?? "", 2],
       [filter.filterId, 3],
       [titleOf(filter), 3],
     ] as const;

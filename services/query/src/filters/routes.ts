@@ -1,11 +1,12 @@
 import { filterDetail, filterPage } from "@eligo/api";
 import { nearestFiltersHint } from "@eligo/audience-compiler";
-import { decodeCursor, encodeCursor, pageFields, type Route, route } from "@eligo/http";
+import { decodeCursor, encodeCursor, fewestShownTo, flagField, pageFields, type Route, route } from "@eligo/http";
 import { notFound } from "@eligo/schema";
 import { z } from "zod";
 import type { QueryContext } from "../context.ts";
 import { currentFilters, describeFilter, valuesOfFilter } from "./describe.ts";
 import { rankFilters } from "./rank.ts";
+import { withUsage } from "./usage.ts";
 
 export function filterRoutes(context: QueryContext): Route[] {
   return [
@@ -15,8 +16,13 @@ export function filterRoutes(context: QueryContext): Route[] {
       summary: "The catalogue in order of id, or the best matches for a search",
       reply: filterPage,
       access: ["researcher"],
-      query: z.strictObject({ ...pageFields, q: z.string().max(1000).optional() }),
-      handle({ query: { q = "", limit = 1000, cursor } }) {
+      query: z.strictObject({
+        ...pageFields,
+        q: z.string().max(1000).optional(),
+        usage: flagField.optional().describe("Add `uses` and `hasAnswers` to each filter"),
+      }),
+      async handle(request) {
+        const { q = "", limit = 1000, cursor, usage } = request.query;
         const all = currentFilters(context.present().catalogue);
         const isRanked = q.trim() !== "";
         const ordered = isRanked ? rankFilters(all, q) : all;
@@ -24,8 +30,10 @@ export function filterRoutes(context: QueryContext): Route[] {
         const rest = isRanked
           ? ordered.slice(ordered.findIndex(({ filterId }) => filterId === after) + 1)
           : ordered.filter(({ filterId }) => filterId > (after ?? ""));
+        const filters = rest.slice(0, limit).map(describeFilter);
         return {
-          filters: rest.slice(0, limit).map(describeFilter),
+          filters: usage ? await withUsage(context, filters, request) : filters,
+          fewestShown: fewestShownTo(request.caller, context.minCount),
           next: rest.length > limit ? encodeCursor(rest[limit - 1]?.filterId) : null,
         };
       },

@@ -1,11 +1,19 @@
-import { studyCount, studyPage, studyParticipantPage, studyVersionPage, studyWithPlaces } from "@eligo/api";
-import { conditionsOf, conflictsOf, leavesOfStudy, parseStudy, whoMayTake } from "@eligo/eligibility";
-import { decodeCursor, etag, pageFields, pageOf, Reply, type Route, refuseIds, route } from "@eligo/http";
+import {
+  studyCount,
+  studyPage,
+  studyParticipantPage,
+  studyProgress,
+  studyVersionPage,
+  studyWithPlaces,
+} from "@eligo/api";
+import { decodeCursor, etag, pageFields, pageOf, Reply, type Route, route } from "@eligo/http";
 import { idField, studyStatuses } from "@eligo/schema";
 import { z } from "zod";
 import { Disclosure } from "../audiences/disclosure.ts";
 import type { QueryContext } from "../context.ts";
+import { countEligible } from "./count.ts";
 import { readStudyParticipants } from "./participants.ts";
+import { readProgress } from "./progress.ts";
 import { readStudies, readStudy, withPlaces } from "./published.ts";
 import { readVersions } from "./versions.ts";
 
@@ -43,18 +51,20 @@ export function studyRoutes(context: QueryContext): Route[] {
     route({
       ...reading,
       url: "/v1/studies/:id/count",
-      summary: "How many could take a study if it were active and had room",
+      summary: "How many could take a study if it were active and had room, and how many can now",
       reply: studyCount,
-      async handle(request) {
-        const { params, caller } = request;
-        const study = parseStudy((await readStudy(reads, params.id, caller)).study);
-        for (const { filterId } of leavesOfStudy(study)) refuseIds(caller, filterId);
-        const conflicts = conflictsOf(study, context.studies.excludersOf(study.id));
-        const condition = whoMayTake({ id: study.id, conflicts }, conditionsOf(study, context.present()));
-        return context.engines.read("auto", [condition], request, async (view) => ({
-          ...new Disclosure(caller, minCount).counts({ count: await view.count(condition) }),
-          engine: view.engine,
-        }));
+      handle: async (request) =>
+        countEligible(context, await readStudy(reads, request.params.id, request.caller), request),
+    }),
+    route({
+      ...reading,
+      url: "/v1/studies/:id/progress",
+      summary: "How many have started a study, and how many have reached each outcome",
+      reply: studyProgress,
+      async handle({ params, caller, signal }) {
+        const study = (await readStudy(reads, params.id, caller)).number;
+        const progress = await reads.snapshot("audience", signal, (db) => readProgress(db, study));
+        return new Disclosure(caller, minCount).counts(progress);
       },
     }),
     route({

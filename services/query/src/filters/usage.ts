@@ -1,0 +1,69 @@
+import type { FilterSummary } from "@eligo/api";
+import { answered, everybody } from "@eligo/audience-compiler";
+import { type Db, rows } from "@eligo/database";
+import { groupBy, isQuestion, responseTable } from "@eligo/schema";
+import { sql } from "kysely";
+import type { QueryContext } from "../context.ts";
+import type { Cancellable } from "../engines/engines.ts";
+
+/** Adds what a page needs to put the useful filters first. */
+export async function withUsage(
+  context: QueryContext,
+  filters: readonly FilterSummary[],
+  request: Cancellable,
+): Promise<FilterSummary[]> {
+  const ids = filters.map(({ filterId }) => filterId);
+  const standardIds = ids.filter((id) => !isQuestion(id));
+  const [uses, questions, standard] = await Promise.all([
+    context.reads.quick(recentUses),
+    context.reads.snapshot("audience", request.signal, (db) => answeredQuestions(db, ids.filter(isQuestion))),
+    answeredStandardFilters(context, standardIds, request),
+  ]);
+  const withAnswers = new Set([...questions, ...standard]);
+  return filters.map((filter) => ({
+    ...filter,
+    uses: uses.get(filter.filterId) ?? 0,
+    hasAnswers: withAnswers.has(filter.filterId),
+  }));
+}
+
+async function recentUses(db: Db): Promise<Map<string, number>> {
+  const found = await rows(
+    db,
+    sql<{ id: string; uses: number }>`
+      select filter_id as id, sum(uses)::float8 as uses from filter_usage where day > current_date - 30 group by 1`,
+  );
+  return new Map(found.map(({ id, uses }) => [id, uses]));
+}
+
+/** Each search stops at the first holder. Counting on an engine would load a bitmap for every question. */
+async function answeredQuestions(db: Db, filterIds: readonly string[]): Promise<string[]> {
+  if (filterIds.length === 0) return [];
+  const inEachTable = [...groupBy(filterIds, responseTable)].map(
+    ([table, ids]) => sql`
+      select id from unnest(${ids}::text[]) as asked (id), lateral (
+        select from response_dictionary as response, lateral (
+          select from ${sql.table(table)} as fact
+          where fact.hash = response.hash
+            and (select not banned and not deleted from participant where number = fact.participant)
+          order by participant limit 1
+        ) as holder
+        where filter_id = asked.id limit 1
+      ) as held`,
+  );
+  const found = await rows(db, sql<{ id: string }>`${sql.join(inEachTable, sql` union all `)}`);
+  return found.map(({ id }) => id);
+}
+
+async function answeredStandardFilters(
+  context: QueryContext,
+  filterIds: readonly string[],
+  request: Cancellable,
+): Promise<string[]> {
+  if (filterIds.length === 0) return [];
+  const conditions = filterIds.map((filterId) => answered(filterId, context.present().today));
+  const counts = await context.engines.read("auto", conditions, request, (view) =>
+    view.countEach(everybody, conditions),
+  );
+  return filterIds.filter((_, index) => counts[index] !== 0);
+}

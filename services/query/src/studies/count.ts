@@ -1,0 +1,34 @@
+import type { StudyCount } from "@eligo/api";
+import { activeWithin, allOf, everybody, nobody } from "@eligo/audience-compiler";
+import { conditionsOf, conflictsOf, isFull, leavesOfStudy, parseStudy, roomIn, whoMayTake } from "@eligo/eligibility";
+import { refuseIds } from "@eligo/http";
+import type { Asker } from "../audiences/audience.ts";
+import { Disclosure } from "../audiences/disclosure.ts";
+import type { QueryContext } from "../context.ts";
+import type { Published } from "./published.ts";
+
+/** How many could take a study if it were active and had room, and how many can as it stands. */
+export function countEligible(context: QueryContext, published: Published, asker: Asker): Promise<StudyCount> {
+  const { placesTaken, taken } = published;
+  const { activeWithinDays } = context;
+  const present = context.present();
+  const study = parseStudy(published.study);
+  for (const { filterId } of leavesOfStudy(study)) refuseIds(asker.caller, filterId);
+
+  const offer = { ...study, placesTaken, conflicts: conflictsOf(study, context.studies.excludersOf(study.id)) };
+  const conditions = conditionsOf(study, present);
+  const isOpen = study.status === "active" && !isFull(offer);
+  const could = whoMayTake(offer, conditions);
+  const can = isOpen ? allOf([could, roomIn(conditions.quotas, taken)?.condition ?? everybody]) : nobody;
+  const canAndActive = allOf([can, activeWithin(activeWithinDays, present.today)]);
+
+  return context.engines.read("auto", [could, can, canAndActive], asker, async (view) => ({
+    ...new Disclosure(asker.caller, context.minCount).counts({
+      count: await view.count(could),
+      now: await view.count(can),
+      activeNow: await view.count(canAndActive),
+    }),
+    activeWithinDays,
+    engine: view.engine,
+  }));
+}

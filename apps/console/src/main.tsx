@@ -5,6 +5,7 @@ import "./styles/controls.css";
 import "./styles/shell.css";
 import "./styles/builder.css";
 import "./styles/results.css";
+import "./styles/studies.css";
 import "./styles/pages.css";
 
 createRoot(document.getElementById("root") as HTMLElement).render(<App />);

@@ -7,12 +7,14 @@ import { curlLine, questionLink, readQuestion } from "../src/audience/link.ts";
 import { append, asGroup, everybody, negateIf, remove, shapeOf, surroundings, update } from "../src/audience/tree.ts";
 import { describe as inWords } from "../src/audience/words.ts";
 import { correctColumn } from "../src/imports/corrections.ts";
-import { failures, quotaFailure } from "../src/participants/failures.ts";
+import { failures } from "../src/participants/failures.ts";
+import { reasonsInWords } from "../src/participants/reasons.ts";
 import { formatShare } from "../src/ui/format.ts";
 
 const names = {
   filter: String,
   study: String,
+  audience: String,
   isMultiple: (id) => id === "studies-started",
   value: (_, value) => String(value),
 };
@@ -154,13 +156,14 @@ test("a refusal names only what was missed, seen through each NOT", () => {
 
 test("a saved audience is drawn by its name and explained by its criteria, and a quota by its full cells", () => {
   const pinned = saved("nurses", { version: 2 });
-  expect(inWords(and(not(pinned), a), names)).toBe("not (In the saved audience “nurses” (version 2)) and a is x");
+  expect(inWords(and(not(pinned), a), names)).toBe("Not in the saved audience “nurses” (version 2) and a is x");
   expect(readQuestion({ criteria: JSON.stringify(pinned) })).toEqual({ criteria: pinned });
   const explanation = { ...pinned, matched: false, criteria: { ...a, matched: false, values: ["z"] } };
   expect(failures(explanation, names)).toEqual(["Needs: a is x. Theirs: z."]);
-  expect(quotaFailure({ id: "sex", cells: [{ id: "f", size: 3, taken: 3 }] })).toBe(
+  const quotas = [{ id: "sex", reason: "quota_full", cells: [{ id: "f", size: 3, taken: 3 }] }];
+  expect(reasonsInWords({ reasons: ["quota_full"], quotas }, [], names)).toEqual([
     "The quota “sex” is full for them: “f” (3 of 3).",
-  );
+  ]);
 });
 
 test("a share never rounds some to none or most to all", () => {

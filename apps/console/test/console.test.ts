@@ -1,46 +1,33 @@
-import { readFile } from "node:fs/promises";
 import { and, not, or, range, select } from "@eligo/client";
-import { available, createDatabase, runEligo, serveEligo } from "@eligo/test-support";
-import type { Browser, Page } from "playwright-core";
-import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
-import { questionLink } from "../src/audience/link.ts";
-import { accessibilityFaults, chromiumPath, launch, openTab } from "./browser.ts";
+import { available, runEligo } from "@eligo/test-support";
+import { describe, expect, test } from "vitest";
+import { accessibilityFaults, chromiumPath, openTab } from "./browser.ts";
+import {
+  browser,
+  button,
+  count,
+  downloadRows,
+  eligo,
+  environment,
+  expectAccessible,
+  expectCount,
+  forgive,
+  link,
+  openStory,
+  page,
+  pickFilter,
+  region,
+  soon,
+  tick,
+  visit,
+} from "./story.ts";
+import { studyChapter } from "./study-chapter.ts";
 import { markup, people, surveyFile } from "./survey.ts";
+import { surveyChapter } from "./survey-chapter.ts";
 
 // One story on one service, in order: the import feeds the rest, and keys come last because they close the service.
 describe.runIf(available("Chromium", chromiumPath !== undefined))("the console", () => {
-  let environment: Record<string, string>;
-  let eligo: Awaited<ReturnType<typeof serveEligo>>;
-  let browser: Browser;
-  let page: Page;
-  let problems: string[];
-
-  beforeAll(async () => {
-    environment = { DATABASE_URL: await createDatabase() };
-    [eligo, browser] = await Promise.all([serveEligo([], environment), launch()]);
-    ({ page, problems } = await openTab(browser, eligo.url));
-  });
-  afterEach(async ({ task }) => {
-    if (task.result?.state === "fail") console.error((await page.locator("body").ariaSnapshot()).slice(0, 5000));
-    expect(problems.splice(0)).toEqual([]);
-  });
-  afterAll(() => Promise.all([browser?.close(), eligo?.stop()]));
-
-  const soon = (read) => expect.poll(read, { timeout: 20_000, interval: 25 });
-  const count = () => page.getByLabel("Matching participants").locator("strong").textContent();
-  const expectCount = (matches) => soon(count).toBe(String(people.filter(matches).length));
-  const button = (name, within = page) => within.getByRole("button", { name, exact: true });
-  const tick = (name) => page.getByRole("checkbox", { name });
-  const visit = (criteria) => page.goto(`${eligo.url}/${questionLink({ criteria })}`);
-  const expectAccessible = async () => expect(await accessibilityFaults(page)).toEqual([]);
-  /** Chromium logs every refused request, also those that a test provokes. */
-  const forgive = (status) =>
-    problems.splice(0, Infinity, ...problems.filter((text) => !text.includes(`status of ${status}`)));
-
-  async function pickFilter(text) {
-    await page.keyboard.type(text);
-    await page.keyboard.press("Enter");
-  }
+  openStory();
 
   test("imports a survey, with guesses corrected, and lands in the builder", async () => {
     await page.getByRole("link", { name: "Import a survey" }).click();
@@ -108,26 +95,24 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
   test("exports the matches", async () => {
     await button("Export").click();
     await page.getByLabel("Columns").selectOption("ids");
-    const [download] = await Promise.all([page.waitForEvent("download"), button("Download").click()]);
-    const rows = (await readFile(await download.path(), "utf8")).trim().split(/\r?\n/).slice(1);
-    expect(rows.sort()).toEqual(people.filter(isWanted).map(({ id }) => id));
+    expect((await downloadRows()).sort()).toEqual(people.filter(isWanted).map(({ id }) => id));
   });
 
   test("publishes the audience, and never over another study", async () => {
     await eligo.ok("PUT", "/v1/studies/pilot", { criteria: and(), name: "Pilot" });
     await page.reload();
-    await button("Publish as study").click();
+    await link("Publish as study").click();
     await page.getByLabel("Name").fill("Pilot");
     await button("Publish").click();
     await page.getByText("A study already has this id").waitFor();
     forgive(412);
 
     await page.getByLabel("Name").fill("Pet owners");
-    await page.getByLabel("Places").fill("25");
+    await page.getByLabel("Places", { exact: true }).fill("25");
     await tick("Pilot").check();
     await expectAccessible();
     await button("Publish").click();
-    await page.getByText(`${people.filter(isWanted).length} eligible`).waitFor();
+    await page.getByText(`${people.filter(isWanted).length} can take it now`).waitFor();
     await expectAccessible();
     expect(await eligo.ok("GET", "/v1/studies/pet-owners")).toMatchObject({
       places: 25,
@@ -141,19 +126,23 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
   });
 
   test("pauses a study, and edits its settings and its audience", async () => {
+    await link("Studies").click();
     const row = page.getByRole("listitem").filter({ has: page.getByRole("heading", { name: "Pilot" }) });
+    await row.getByText("120 can take it now").waitFor();
     await button("Pause", row).click();
-    await row.getByText("Paused").waitFor();
-    await button("Settings", row).click();
-    await page.getByLabel("Places").fill("7");
+    await row.getByText("Nobody can start: it is paused").waitFor();
+    await expectAccessible();
+    await link("Pilot").click();
+    await link("Settings").click();
+    await page.getByLabel("Places", { exact: true }).fill("7");
     await button("Save").click();
-    await row.getByText("0 / 7").waitFor();
-    await button("Audience", row).click();
+    await page.getByText("0 / 7").waitFor();
+    await link("Change the audience").click();
     await button("Country").click();
     await tick("Japan").click();
     await button("Save to study").click();
     await button("Save").click();
-    await row.getByText("24 eligible").waitFor();
+    await region("Versions").getByText("Audience: Country is Japan").waitFor();
     const criteria = and(select("country", "Japan"));
     expect(await eligo.ok("GET", "/v1/studies/pilot")).toMatchObject({ status: "paused", places: 7, criteria });
   });
@@ -168,8 +157,11 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
     await soon(() => verdict.allTextContents()).toEqual(["Needs: Pet is not Cat. Theirs: Cat."]);
     await expectAccessible();
     await page.getByLabel("On a past day").fill("2020-01-01");
-    await page.getByText("did not exist yet").waitFor();
+    await page.getByText("The study did not exist yet").waitFor();
   });
+
+  studyChapter();
+  surveyChapter();
 
   test("shows an answer that holds HTML as text", async () => {
     await page.goto(`${eligo.url}/#/participants?id=r100`);
@@ -235,7 +227,8 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
     const occurredAt = new Date(Date.now() - 45 * 86_400_000).toISOString();
     await eligo.ingest([{ type: "ParticipantJoined", participantId: "r100", occurredAt }]);
     await button("Clear").click();
-    await button("Joined").click();
+    await page.getByRole("combobox", { name: "Add a criterion" }).focus();
+    await pickFilter("joined");
     await button("Last 30 days").click();
     await soon(count).toBe("0");
     await page.getByLabel("From: how many").fill("60");
@@ -285,9 +278,14 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
     await expectAccessible();
 
     await enter(researcher);
-    await soon(count).toBe("Few");
-    expect(await pages()).toEqual(["Audience", "Studies"]);
+    await soon(count).toBe("Fewer than 10");
+    expect(await pages()).toEqual(["Audience", "Saved", "Studies"]);
     expect(await button("Export").count()).toBe(0);
+    await visit(and(), { by: "pet" });
+    await page.getByText("Fewer than 10 gave another answer.").waitFor();
+    await page.goto(`${eligo.url}/#/studies?id=travel`);
+    await region("Progress").getByText("<10 started").waitFor();
+    expect(await region("Who is in it").count()).toBe(0);
     await button("Sign out").click();
 
     await enter(ingest);

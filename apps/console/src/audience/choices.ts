@@ -1,17 +1,25 @@
 import type { Breakdown, FilterDetail, ResponseValue } from "@eligo/client";
 import { distinctResponses, responseKey } from "@eligo/schema/response";
+import { inNaturalOrder } from "../filters/natural-order.ts";
 
-/** Up to this many declared choices keep their order, which is often a scale. More come commonest first. */
-const longestScale = 12;
-
+/** In their natural order if they have one, and otherwise commonest first. */
 export function choicesOf({ choices = [], values }: Pick<FilterDetail, "choices" | "values">): ResponseValue[] {
-  const given = values.map(({ value }) => value);
-  return distinctResponses(choices.length <= longestScale ? [...choices, ...given] : [...given, ...choices]);
+  const all = distinctResponses([...values.map(({ value }) => value), ...choices]);
+  return (
+    inNaturalOrder(
+      all.map((value) => ({ value })),
+      choices,
+    )?.map(({ value }) => value) ?? all
+  );
+}
+
+export function without(selected: readonly ResponseValue[], values: readonly ResponseValue[]): ResponseValue[] {
+  const keys = new Set(values.map(responseKey));
+  return selected.filter((value) => !keys.has(responseKey(value)));
 }
 
 export function toggle(selected: readonly ResponseValue[], value: ResponseValue): ResponseValue[] {
-  const key = responseKey(value);
-  const others = selected.filter((other) => responseKey(other) !== key);
+  const others = without(selected, [value]);
   return others.length < selected.length ? others : [...selected, value];
 }
 

@@ -1,5 +1,5 @@
 import type { Audience } from "@eligo/client";
-import { linkTo, type Parameters } from "../shell/address.ts";
+import { linkTo, type Page, type Parameters } from "../shell/address.ts";
 import { everybody } from "./tree.ts";
 
 /** What is asked about. Without `activeWithinDays`, the service's own window applies. */
@@ -8,9 +8,13 @@ export interface Question {
   readonly activeWithinDays?: number | null;
 }
 
-export function questionLink({ criteria, activeWithinDays }: Question, others: Parameters = {}): string {
+export function questionLink(
+  { criteria, activeWithinDays }: Question,
+  others: Parameters = {},
+  page: Page = "audience",
+): string {
   const active = activeWithinDays === null ? "any" : activeWithinDays?.toString();
-  return linkTo("audience", { ...others, active, criteria: JSON.stringify(criteria) });
+  return linkTo(page, { ...others, active, criteria: JSON.stringify(criteria) });
 }
 
 /** Nothing, if the link is damaged: showing a part of an audience would be a wrong answer. */

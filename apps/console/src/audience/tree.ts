@@ -4,6 +4,8 @@ import { type Audience, and, not, or } from "@eligo/client";
 
 export type Leaf = Extract<Audience, { filterId: string }>;
 
+export type SavedReference = Extract<Audience, { type: "AUDIENCE" }>;
+
 /** Places among the children of groups, from the root. A NOT belongs to the node that it wraps. */
 export type Path = readonly number[];
 
@@ -15,9 +17,12 @@ export interface Group {
   readonly children: readonly Audience[];
 }
 
-/** `other` is what the builder has no controls for: a saved audience, or a NOT of a NOT. */
+/** `other` is what the builder has no controls for: a NOT of a NOT. */
 export type Shape =
-  Group | { readonly kind: "leaf"; readonly leaf: Leaf; readonly isNegated: boolean } | { readonly kind: "other" };
+  | Group
+  | { readonly kind: "leaf"; readonly leaf: Leaf; readonly isNegated: boolean }
+  | { readonly kind: "saved"; readonly saved: SavedReference; readonly isNegated: boolean }
+  | { readonly kind: "other" };
 
 export const everybody = and();
 export const nobody = or();
@@ -25,7 +30,8 @@ export const nobody = or();
 export function shapeOf(node: Audience): Shape {
   const isNegated = node.type === "NOT";
   const inner = isNegated ? node.criteria : node;
-  if (inner.type === "NOT" || inner.type === "AUDIENCE") return { kind: "other" };
+  if (inner.type === "NOT") return { kind: "other" };
+  if (inner.type === "AUDIENCE") return { kind: "saved", saved: inner, isNegated };
   if ("filterId" in inner) return { kind: "leaf", leaf: inner, isNegated };
   const modes = isNegated ? ({ AND: "notAll", OR: "none" } as const) : ({ AND: "all", OR: "any" } as const);
   return { kind: "group", mode: modes[inner.type], children: inner.criteria };
@@ -88,6 +94,11 @@ export function surroundings(root: Audience, path: Path): Surroundings {
     regardless: groups.every(({ mode }) => mode === "all") ? undefined : replaced(isUnderNot),
     excludes: isUnderNot !== (node?.type === "NOT"),
   };
+}
+
+/** Those who match both, in one group if the first is an "all" group already. */
+export function narrowed(root: Audience, criterion: Audience): Audience {
+  return asGroup(root).mode === "all" ? append(root, [], criterion) : and(root, criterion);
 }
 
 export function filtersIn(node: Audience): string[] {

@@ -8,16 +8,20 @@ export interface Names {
   filter(filterId: string): string;
   isMultiple(filterId: string): boolean;
   study(studyId: string): string;
+  audience(audienceId: string): string;
   value(filterId: string, value: ResponseValue): string;
 }
 
 /** A criterion in plain words, such as "Age is 26 to 35". */
 export function describe(node: Audience, names: Names, isNested = false): string {
-  if (node.type === "AUDIENCE")
-    return `In the saved audience “${node.audienceId}”${node.version ? ` (version ${node.version})` : ""}`;
   const shape = shapeOf(node);
   if (shape.kind === "leaf")
     return `${names.filter(shape.leaf.filterId)} ${condition(shape.leaf, shape.isNegated, names)}`;
+  if (shape.kind === "saved") {
+    const { audienceId, version } = shape.saved;
+    const name = `“${names.audience(audienceId)}”${version ? ` (version ${version})` : ""}`;
+    return `${shape.isNegated ? "Not in" : "In"} the saved audience ${name}`;
+  }
   if (shape.kind === "other") return `not (${describe((node as { criteria: Audience }).criteria, names)})`;
   const { mode, children } = shape;
   if (children.length === 0) return mode === "all" || mode === "none" ? "Everybody" : "Nobody";

@@ -1,17 +1,23 @@
 import { type ReactNode, use, useState } from "react";
-import type { Question } from "../audience/link.ts";
-import { isShareable, linkTo } from "../shell/address.ts";
+import { type Question, questionLink } from "../audience/link.ts";
+import { SaveDialog } from "../saved/save-dialog.tsx";
+import { go, isShareable, type Parameters } from "../shell/address.ts";
 import { AccessContext } from "../shell/api.ts";
-import { PublishDialog, SaveAudienceDialog, type StudyVersion } from "../studies/study-dialogs.tsx";
+import { Link } from "../shell/link.tsx";
+import { ChangeAudienceDialog } from "../studies/change-audience-dialog.tsx";
+import { studyLink } from "../studies/links.ts";
 import { CopyButton } from "../ui/copy-button.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { ExportDialog } from "./export-dialog.tsx";
 
-export function Actions({ question, editing }: { question: Question; editing?: StudyVersion }): ReactNode {
+/** `parameters` name the study or the saved audience that is open, if any, with its version. */
+export function Actions({ question, parameters }: { question: Question; parameters: Parameters }): ReactNode {
   const { scope } = use(AccessContext);
-  const [dialog, setDialog] = useState<"export" | "study">();
+  const [dialog, setDialog] = useState<"export" | "save" | "study">();
   const close = (): void => setDialog(undefined);
   const { criteria } = question;
+  const { study, saved } = parameters;
+  const version = Number(parameters.version);
   return (
     <>
       {isShareable() ? (
@@ -25,17 +31,41 @@ export function Actions({ question, editing }: { question: Question; editing?: S
           Export
         </button>
       )}
-      {editing && (
-        <a className="button" href={linkTo("studies")}>
-          Discard
-        </a>
+      {study === undefined ? (
+        <>
+          <button type="button" onClick={() => setDialog("save")}>
+            <Icon name="bookmark" />
+            Save audience
+          </button>
+          <Link className="button primary" to={questionLink(question, {}, "publish")}>
+            Publish as study
+          </Link>
+        </>
+      ) : (
+        <>
+          <a className="button" href={studyLink(study)}>
+            Discard
+          </a>
+          <button type="button" className="primary" onClick={() => setDialog("study")}>
+            Save to study
+          </button>
+        </>
       )}
-      <button type="button" className="primary" onClick={() => setDialog("study")}>
-        {editing ? "Save to study" : "Publish as study"}
-      </button>
       {dialog === "export" && <ExportDialog question={question} onClose={close} />}
-      {dialog === "study" && editing && <SaveAudienceDialog criteria={criteria} editing={editing} onClose={close} />}
-      {dialog === "study" && !editing && <PublishDialog criteria={criteria} onClose={close} />}
+      {dialog === "save" && (
+        <SaveDialog
+          criteria={criteria}
+          opened={saved === undefined ? undefined : { id: saved, version }}
+          onClose={close}
+          onSaved={(written) => {
+            close();
+            go(questionLink(question, { ...parameters, saved: written.id, version: String(written.version) }));
+          }}
+        />
+      )}
+      {dialog === "study" && study !== undefined && (
+        <ChangeAudienceDialog id={study} version={version} criteria={criteria} onClose={close} />
+      )}
     </>
   );
 }

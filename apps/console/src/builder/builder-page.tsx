@@ -1,15 +1,20 @@
-import { type ReactNode, useMemo, useState } from "react";
+import { type ReactNode, use, useEffect, useMemo, useState } from "react";
 import { type Question, questionLink, readQuestion } from "../audience/link.ts";
 import { BreakdownCard } from "../results/breakdown-card.tsx";
 import { CountCard } from "../results/count-card.tsx";
 import { FunnelCard } from "../results/funnel-card.tsx";
-import { go, linkTo, type Parameters } from "../shell/address.ts";
+import { PeopleCard } from "../results/people-card.tsx";
+import { go, type Parameters } from "../shell/address.ts";
+import { AccessContext } from "../shell/api.ts";
+import { useNames } from "../shell/catalogue.ts";
+import { keepDraft } from "../shell/drafts.ts";
 import { Segments } from "../ui/fields.tsx";
 import { counted } from "../ui/format.ts";
 import { PageHead } from "../ui/layout.tsx";
-import { Empty, Notice } from "../ui/states.tsx";
+import { Notice } from "../ui/states.tsx";
 import { Actions } from "./actions.tsx";
 import { CurlView, JsonView, SqlView } from "./code-views.tsx";
+import { DamagedLink } from "./damaged-link.tsx";
 import { TreeEditor } from "./tree-editor.tsx";
 
 const views = { builder: "Builder", json: "JSON", sql: "SQL", curl: "curl" };
@@ -17,18 +22,23 @@ const views = { builder: "Builder", json: "JSON", sql: "SQL", curl: "curl" };
 export function BuilderPage({ parameters }: { parameters: Parameters }): ReactNode {
   const question = useMemo(() => readQuestion(parameters), [parameters]);
   const [view, setView] = useState<keyof typeof views>("builder");
+  const { scope } = use(AccessContext);
+  const names = useNames();
+  const { imported, ...kept } = parameters;
+  const { study, saved, by } = kept;
+  useEffect(() => {
+    // A study's audience is a detour, which leaves the draft as it was.
+    if (question && study === undefined) keepDraft("audience", kept);
+  });
   if (!question) return <DamagedLink />;
 
-  const { imported, ...kept } = parameters;
-  const { study, version, by } = kept;
   const ask = (next: Question): void => go(questionLink(next, kept));
+  const unpublished = saved === undefined ? "Who do you need?" : names.audience(saved);
+  const title = study === undefined ? unpublished : `The audience of “${names.study(study)}”`;
   return (
     <>
-      <PageHead
-        title={study === undefined ? "Who do you need?" : "Edit a study’s audience"}
-        lead="Add criteria, and watch the exact number of matching participants follow."
-      >
-        <Actions question={question} editing={study === undefined ? undefined : { study, version: Number(version) }} />
+      <PageHead title={title} lead="Add criteria, and watch the exact number of matching participants follow.">
+        <Actions question={question} parameters={kept} />
       </PageHead>
       {imported && <Notice tone="good">Imported {counted(Number(imported), "participant")}. They are live.</Notice>}
       <div className="workbench">
@@ -53,22 +63,10 @@ export function BuilderPage({ parameters }: { parameters: Parameters }): ReactNo
               by={by}
               onChange={(next) => go(questionLink(question, { ...kept, by: next }))}
             />
+            {scope === "admin" && <PeopleCard question={question} by={by} />}
           </div>
         </div>
       </div>
     </>
-  );
-}
-
-function DamagedLink(): ReactNode {
-  return (
-    <div className="card">
-      <Empty icon="funnel" title="This link does not hold a whole audience">
-        <p>It may have been cut short on its way. Ask for it again, or for the audience’s JSON.</p>
-        <a className="button primary" href={linkTo("audience")}>
-          Start a new audience
-        </a>
-      </Empty>
-    </div>
   );
 }

@@ -1,15 +1,16 @@
-import { type Audience, answered, type FilterSummary, or } from "@eligo/client";
+import { type Audience, answered, or, saved } from "@eligo/client";
 import { type ReactNode, useState } from "react";
 import { append, type Group, group as makeGroup, type Path, shapeOf, update } from "../audience/tree.ts";
 import { describe } from "../audience/words.ts";
+import { FilterPicker } from "../filters/filter-picker.tsx";
 import { useNames } from "../shell/catalogue.ts";
 import { Segments } from "../ui/fields.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { ShowMore } from "../ui/layout.tsx";
 import { useEditing } from "./editing.ts";
-import { FilterPicker } from "./filter-picker.tsx";
 import { LeafNode } from "./leaf-node.tsx";
 import { RemoveButton } from "./remove-button.tsx";
+import { SavedNode } from "./saved-node.tsx";
 
 const modes = { all: "All", any: "Any", none: "None" };
 const pageSize = 100;
@@ -22,9 +23,9 @@ export function GroupNode({ group, path }: { group: Group; path: Path }): ReactN
   const isRoot = path.length === 0;
 
   // A group is born with its first criterion, since an empty "any" would match nobody.
-  function add({ filterId }: FilterSummary): void {
+  function add(criterion: Audience): void {
     const isGroup = adding === "group";
-    change(append(question.criteria, path, isGroup ? or(answered(filterId)) : answered(filterId)));
+    change(append(question.criteria, path, isGroup ? or(criterion) : criterion));
     open([...path, children.length, ...(isGroup ? [0] : [])]);
     setAdding(undefined);
   }
@@ -55,7 +56,8 @@ export function GroupNode({ group, path }: { group: Group; path: Path }): ReactN
         <FilterPicker
           takesFocus
           label={adding === "group" ? "The new group’s first criterion" : "Add a criterion here"}
-          onPick={add}
+          onPick={({ filterId }) => add(answered(filterId))}
+          onPickSaved={({ id }) => add(saved(id))}
           onLeave={() => setAdding(undefined)}
         />
       ) : (
@@ -79,6 +81,8 @@ function Child({ node, path }: { node: Audience; path: Path }): ReactNode {
       return <GroupNode group={shape} path={path} />;
     case "leaf":
       return <LeafNode key={shape.leaf.filterId} leaf={shape.leaf} isNegated={shape.isNegated} path={path} />;
+    case "saved":
+      return <SavedNode saved={shape.saved} isNegated={shape.isNegated} path={path} />;
     case "other":
       return <OtherNode node={node} path={path} />;
   }

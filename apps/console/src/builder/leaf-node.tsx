@@ -3,8 +3,8 @@ import { isList } from "@eligo/schema/filters";
 import { type ReactNode, useEffect, useRef, useState } from "react";
 import { type Leaf, negateIf, type Path, surroundings, update } from "../audience/tree.ts";
 import { condition } from "../audience/words.ts";
-import { useFilters, useNames } from "../shell/catalogue.ts";
-import { Segments, Select } from "../ui/fields.tsx";
+import { useCatalogue, useNames } from "../shell/catalogue.ts";
+import { Select } from "../ui/fields.tsx";
 import { Icon } from "../ui/icon.tsx";
 import { Notice } from "../ui/states.tsx";
 import { useEditing } from "./editing.ts";
@@ -13,6 +13,8 @@ import { DateEditor } from "./editors/date-editor.tsx";
 import { ListEditor } from "./editors/list-editor.tsx";
 import { NumberEditor } from "./editors/number-editor.tsx";
 import { TextEditor } from "./editors/text-editor.tsx";
+import { FullQuestion } from "./full-question.tsx";
+import { IncludeSwitch } from "./include-switch.tsx";
 import { RemoveButton } from "./remove-button.tsx";
 
 const editors = {
@@ -34,7 +36,7 @@ interface Props {
 export function LeafNode({ leaf, isNegated, path }: Props): ReactNode {
   const { openPath, open } = useEditing();
   const names = useNames();
-  const filter = useFilters().data?.get(leaf.filterId);
+  const filter = useCatalogue().data?.filters.get(leaf.filterId);
   const isOpen = openPath?.join() === path.join();
   const title = names.filter(leaf.filterId);
   const summary = useRef<HTMLButtonElement>(null);
@@ -73,15 +75,15 @@ export function LeafNode({ leaf, isNegated, path }: Props): ReactNode {
 
 function LeafEditor({ leaf, isNegated, path, filter }: Props & { filter: FilterSummary }): ReactNode {
   const { question, change } = useEditing();
-  const [chosen, setChosen] = useState<Method>();
   const offered = methodsFor(filter);
   const possible = methodsThatShow(leaf, offered);
-  const method = chosen && possible.includes(chosen) ? chosen : (possible[0] as Method);
+  const [chosen, setChosen] = useState(possible[0] as Method);
+  const method = possible.includes(chosen) ? chosen : (possible[0] as Method);
   const { Editor } = editors[method];
   const options = Object.fromEntries([...offered, method].map((name) => [name, editors[name].title]));
 
-  function replace(next: Audience | undefined, negated = isNegated): void {
-    change(update(question.criteria, path, () => negateIf(negated, next ?? answered(leaf.filterId))));
+  function replace(next: Audience | undefined): void {
+    change(update(question.criteria, path, () => negateIf(isNegated, next ?? answered(leaf.filterId))));
   }
 
   function switchTo(next: Method): void {
@@ -91,14 +93,9 @@ function LeafEditor({ leaf, isNegated, path, filter }: Props & { filter: FilterS
 
   return (
     <>
-      {filter.description && <p className="muted">{filter.description}</p>}
+      <FullQuestion filter={filter} />
       <div className="row spread">
-        <Segments
-          label="Include or exclude"
-          value={isNegated ? "exclude" : "include"}
-          options={{ include: "Include", exclude: "Exclude" }}
-          onChange={(next) => replace(leaf, next === "exclude")}
-        />
+        <IncludeSwitch criterion={leaf} isNegated={isNegated} path={path} />
         {offered.length > 1 && (
           <Select<Method> label="How to choose" value={method} options={options} onChange={switchTo} />
         )}
@@ -126,8 +123,10 @@ function methodsFor({ filterId, dataType, builtIn }: FilterSummary): Method[] {
 }
 
 function methodsThatShow(leaf: Leaf, offered: Method[]): Method[] {
-  if ("selectedValues" in leaf)
-    return leaf.selectedValues.length > 200 || offered[0] === "list" ? ["list"] : ["choices", "list"];
+  if ("selectedValues" in leaf) {
+    if (offered[0] === "list") return ["list"];
+    return leaf.selectedValues.length > 200 ? ["list", "choices"] : ["choices", "list"];
+  }
   if (leaf.type === "TEXT") return ["text"];
   if (!("selectedRange" in leaf)) return offered;
   const { lower, upper } = leaf.selectedRange;

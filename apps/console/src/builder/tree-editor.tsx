@@ -1,24 +1,17 @@
-import { type Audience, answered, type FilterSummary } from "@eligo/client";
+import { type Audience, answered, type FilterSummary, saved } from "@eligo/client";
 import { type ReactNode, useState } from "react";
 import type { Question } from "../audience/link.ts";
 import { append, asGroup, type Path } from "../audience/tree.ts";
-import { useFilters } from "../shell/catalogue.ts";
+import { mostUsed } from "../filters/browse.ts";
+import { FilterPicker } from "../filters/filter-picker.tsx";
+import { type Catalogue, useCatalogue } from "../shell/catalogue.ts";
 import { counted } from "../ui/format.ts";
 import { Icon } from "../ui/icon.tsx";
 import { Empty, Loaded } from "../ui/states.tsx";
 import { EditingContext } from "./editing.ts";
-import { FilterPicker } from "./filter-picker.tsx";
 import { GroupNode } from "./group-node.tsx";
 
-const usualScreeners = [
-  "age",
-  "current-country-of-residence",
-  "sex",
-  "handedness",
-  "first-language",
-  "employment-status",
-];
-const panelFilters = ["approval-rate", "studies-started", "joined-at"];
+const panelFilters = ["studies-started", "approval-rate", "joined-at"];
 
 export function TreeEditor({
   question,
@@ -27,16 +20,18 @@ export function TreeEditor({
   question: Question;
   onChange: (root: Audience) => void;
 }): ReactNode {
-  const filters = useFilters();
+  const filters = useCatalogue();
   const [openPath, open] = useState<Path>();
   const root = asGroup(question.criteria);
   const isBlank = root.mode === "all" && root.children.length === 0;
 
-  // A new criterion asks for any answer, so the audience is valid and its count true before anything is ticked.
-  function add({ filterId }: FilterSummary): void {
-    onChange(append(question.criteria, [], answered(filterId)));
+  function add(criterion: Audience): void {
+    onChange(append(question.criteria, [], criterion));
     open([root.children.length]);
   }
+
+  // A new criterion asks for any answer, so the audience is valid and its count true before anything is ticked.
+  const addFilter = ({ filterId }: FilterSummary): void => add(answered(filterId));
 
   return (
     <EditingContext value={{ question, openPath, open, change: onChange }}>
@@ -45,17 +40,27 @@ export function TreeEditor({
           <>
             <FilterPicker
               label="Add a criterion"
-              placeholder={`Search ${counted(catalogue.size, "filter")} to add a criterion`}
-              onPick={add}
+              placeholder={`Search ${counted(catalogue.all.length, "filter")} to add a criterion`}
+              onPick={addFilter}
+              onPickSaved={({ id }) => add(saved(id))}
             />
             {isBlank ? (
               <Empty icon="funnel" title="Everybody is in, so far">
-                <p>Search above for anything that your participants have answered, or start with one of these.</p>
+                <p>
+                  Search above for anything that your participants have answered
+                  {suggestions(catalogue).length > 0 && ", or start with one of these"}.
+                </p>
                 <div className="row centre">
                   {suggestions(catalogue).map((filter) => (
-                    <button key={filter.filterId} type="button" className="chip" onClick={() => add(filter)}>
+                    <button
+                      key={filter.filterId}
+                      type="button"
+                      className="chip"
+                      title={filter.title}
+                      onClick={() => addFilter(filter)}
+                    >
                       <Icon name="plus" />
-                      <span className="clip">{filter.title}</span>
+                      <span>{catalogue.shortTitles.get(filter.filterId)}</span>
                     </button>
                   ))}
                 </div>
@@ -70,9 +75,7 @@ export function TreeEditor({
   );
 }
 
-/** The usual screeners where the panel has them, topped up with its own questions. */
-function suggestions(catalogue: ReadonlyMap<string, FilterSummary>): FilterSummary[] {
-  const own = [...catalogue.values()].filter(({ builtIn, filterId }) => !builtIn && filterId !== "date-of-birth");
-  const find = (ids: string[]): FilterSummary[] => ids.flatMap((id) => catalogue.get(id) ?? []);
-  return [...[...new Set([...find(usualScreeners), ...own])].slice(0, 6), ...find(panelFilters)];
+function suggestions({ all, filters, grids }: Catalogue): FilterSummary[] {
+  const ofPanel = panelFilters.flatMap((id) => filters.get(id) ?? []).filter(({ hasAnswers }) => hasAnswers);
+  return [...mostUsed(all, grids).slice(0, 6), ...ofPanel];
 }

@@ -1,11 +1,10 @@
 import type { ColumnOverride, ColumnReport, ImportReport } from "@eligo/survey-reader";
-import type { ReactNode } from "react";
+import { type ReactNode, useState } from "react";
 import { Select } from "../ui/fields.tsx";
 import { formatShare, listSome } from "../ui/format.ts";
 import { DraftInput } from "./draft-input.tsx";
+import { roleLabels, typeLabels } from "./plain-words.ts";
 
-const roles = { answer: "Answer", id: "Participant id", activeAt: "Time answered", skipped: "Skip" };
-const types = { string: "Text", number: "Number", date: "Date" };
 const headings = ["Column", "Use as", "Filter id", "Type", "Filled"];
 
 export function ColumnTable(props: {
@@ -43,28 +42,36 @@ function ColumnRow({
   rows: number;
   onCorrect: (change: ColumnOverride) => void;
 }): ReactNode {
-  const { header, role, filterId = "", dataType = "string", split, examples, reason } = column;
+  const { header, role, filterId = "", dataType = "string", title, examples, reason } = column;
+  const question = title ?? header;
+  // A header such as Q4 says nothing, but is how the file and the warnings name the column.
+  const isCoded = header !== question && !header.includes(" ") && header !== column.option;
   const isAnswer = role === "answer";
   return (
     <tr>
       <th scope="row">
-        {header} {column.option !== undefined && <span className="badge">Tick box</span>}
-        <p className="muted fine">{reason ?? listSome(examples, String, " · ")}</p>
-        {split !== undefined && (
-          <button type="button" className="link fine" onClick={() => onCorrect({ split: false })}>
-            Split at “{split}”. Keep cells whole instead
-          </button>
+        {column.option ?? question} {column.option !== undefined && <span className="badge">Tick box</span>}{" "}
+        {isCoded && <span className="badge">{header}</span>}
+        <p className="muted fine">
+          {column.option === undefined
+            ? reason
+              ? `Skipped, because ${reason}.`
+              : listSome(examples, String, " · ")
+            : question}
+        </p>
+        {isAnswer && column.option === undefined && mayBeList(column) && (
+          <Splitting column={column} onCorrect={onCorrect} />
         )}
       </th>
-      <td>
+      <td data-label="Use as">
         <Select
           label={`Use of ${header}`}
           value={role}
-          options={roles}
+          options={roleLabels}
           onChange={(next) => onCorrect({ role: next })}
         />
       </td>
-      <td>
+      <td data-label="Filter id">
         {isAnswer && (
           <DraftInput
             aria-label={`Filter id of ${header}`}
@@ -73,17 +80,55 @@ function ColumnRow({
           />
         )}
       </td>
-      <td>
+      <td data-label="Type">
         {isAnswer && (
           <Select
             label={`Type of ${header}`}
             value={dataType}
-            options={types}
+            options={typeLabels}
             onChange={(next) => onCorrect({ dataType: next })}
           />
         )}
       </td>
       <td className="figure muted">{role !== "skipped" && formatShare(column.answered, rows)}</td>
     </tr>
+  );
+}
+
+function Splitting({
+  column: { header, split },
+  onCorrect,
+}: {
+  column: ColumnReport;
+  onCorrect: (change: ColumnOverride) => void;
+}): ReactNode {
+  const [isAsked, setAsked] = useState(false);
+  if (isAsked) {
+    return (
+      <DraftInput
+        className="separator"
+        aria-label={`What separates the answers in ${header}`}
+        placeholder="What separates them, such as ;"
+        saved={split ?? ""}
+        onCommit={(text) => onCorrect({ split: text ?? false })}
+      />
+    );
+  }
+  return (
+    <button
+      type="button"
+      className="link fine"
+      onClick={() => (split === undefined ? setAsked(true) : onCorrect({ split: false }))}
+    >
+      {split === undefined ? "Split into several answers" : `Split at “${split}”. Keep cells whole instead`}
+    </button>
+  );
+}
+
+function mayBeList({ split, examples, warnings = [] }: ColumnReport): boolean {
+  return (
+    split !== undefined ||
+    warnings.some((warning) => warning.includes("split")) ||
+    examples.some((text) => /[;|]|,(?!\d{3})/.test(text))
   );
 }

@@ -1,6 +1,7 @@
 import { type DragEvent, type ReactNode, useState } from "react";
 import { Icon } from "../ui/icon.tsx";
 import { PageHead } from "../ui/layout.tsx";
+import { ImportList } from "./import-list.tsx";
 import { Plan } from "./plan.tsx";
 
 export function ImportPage(): ReactNode {
@@ -15,6 +16,7 @@ export function ImportPage(): ReactNode {
         )}
       </PageHead>
       {file ? <Plan file={file} /> : <DropZone onFile={setFile} />}
+      {!file && <ImportList />}
     </>
   );
 }

@@ -2,12 +2,15 @@ import type { ImportOptions, ImportProgress, ImportReport } from "@eligo/survey-
 import { type ReactNode, use, useId, useState } from "react";
 import { go, linkTo } from "../shell/address.ts";
 import { AccessContext, useAction, useRead } from "../shell/api.ts";
-import { counted } from "../ui/format.ts";
+import { recallDraft } from "../shell/drafts.ts";
+import { counted, formatCount } from "../ui/format.ts";
 import { Empty, Failure, Warnings } from "../ui/states.tsx";
 import { ColumnTable } from "./column-table.tsx";
-import { correctColumn } from "./corrections.ts";
+import { correctColumn, joinBoxes } from "./corrections.ts";
+import { JoinOffers } from "./join-offers.tsx";
+import { plainWarnings } from "./plain-words.ts";
 import { ReadingOptions } from "./reading-options.tsx";
-import { sendFile } from "./send-file.ts";
+import { sendFile } from "./requests.ts";
 
 const stages = { reading: "Reading the file", checking: "Checking the rows", storing: "Storing the rows" };
 
@@ -44,6 +47,7 @@ export function Plan({ file }: { file: File }): ReactNode {
           <div>
             <h2>{file.name}</h2>
             {plan.data && <p className="muted">{summary(plan.data)}</p>}
+            {plan.data && <p>{overlap(plan.data)}</p>}
           </div>
           <div className="row">
             {corrections.length > 0 && (
@@ -63,8 +67,9 @@ export function Plan({ file }: { file: File }): ReactNode {
           </label>
         )}
         {failure && <Failure error={failure} retry={plan.error ? plan.refetch : confirm} />}
-        <Warnings warnings={plan.data?.warnings ?? []} />
-        <fieldset disabled={store.isPending}>
+        <Warnings warnings={plainWarnings(plan.data?.warnings ?? [])} />
+        <fieldset className="stack" disabled={store.isPending}>
+          {plan.data && <JoinOffers report={plan.data} onJoin={(boxes) => correct(joinBoxes(options, boxes))} />}
           <ReadingOptions options={options} detected={plan.data?.file} onChange={correct} />
         </fieldset>
       </section>
@@ -85,7 +90,7 @@ function Imported({ report }: { report: ImportReport }): ReactNode {
     <div className="card">
       <Empty icon="tick" title={`Imported ${counted(report.participants, "participant")}`}>
         <p>They are live, and count in audiences from now on.</p>
-        <Warnings warnings={report.warnings} />
+        <Warnings warnings={plainWarnings(report.warnings)} />
       </Empty>
     </div>
   );
@@ -100,12 +105,20 @@ function summary({ rows, columns, file }: ImportReport): string {
   ].join(" · ");
 }
 
+function overlap({ participants, existing }: ImportReport): string {
+  if (existing === 0) return "Everyone in this file is new to the panel.";
+  const rest = existing < participants ? ` The other ${counted(participants - existing, "is", "are")} new.` : "";
+  const known = `${formatCount(existing)} of the ${formatCount(participants)} ${existing === 1 ? "is" : "are"} in the panel already`;
+  return `${known}, and the file adds to their answers.${rest}`;
+}
+
 /** Rows that carry their own dates may be older than the usual activity window, which would hide them. */
 function builderLink({ participants, dropped, columns }: ImportReport): string {
-  const answers = columns.filter(({ role }) => role === "answer");
+  const answers = columns.filter(({ role, answered }) => role === "answer" && answered > 0);
   return linkTo("audience", {
+    ...recallDraft("audience"),
     imported: dropped === 0 ? String(participants) : undefined,
     by: (answers.find(({ dataType }) => dataType === "string") ?? answers[0])?.filterId,
-    active: columns.some(({ role }) => role === "activeAt") ? "any" : undefined,
+    ...(columns.some(({ role }) => role === "activeAt") && { active: "any" }),
   });
 }

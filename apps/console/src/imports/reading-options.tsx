@@ -1,7 +1,10 @@
 import type { FileReport, ImportOptions } from "@eligo/survey-reader";
 import type { ReactNode } from "react";
-import { Field, Select } from "../ui/fields.tsx";
+import { readPastedList } from "../audience/choices.ts";
+import { Field, Select, Tick } from "../ui/fields.tsx";
+import { withMadeIds } from "./corrections.ts";
 import { DraftInput } from "./draft-input.tsx";
+import { optionLabels, optionsHeading } from "./plain-words.ts";
 
 interface Props {
   readonly options: ImportOptions;
@@ -11,31 +14,31 @@ interface Props {
 
 const detect = { "": "Detect" };
 const choices = [
-  ["dateOrder", "Dates", { ...detect, dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" }],
-  ["decimalMark", "Decimals", { ...detect, ".": "1.5", ",": "1,5" }],
-  ["delimiter", "Delimiter", { ...detect, ",": "Comma", ";": "Semicolon", tab: "Tab", "|": "Bar" }],
+  ["dateOrder", { ...detect, dmy: "Day, month, year", mdy: "Month, day, year", ymd: "Year, month, day" }],
+  ["decimalMark", { ...detect, ".": "1.5", ",": "1,5" }],
+  ["delimiter", { ...detect, ",": "Comma", ";": "Semicolon", tab: "Tab", "|": "Bar" }],
 ] as const;
 const typed = [
-  ["encoding", "Encoding", "text"],
-  ["sheet", "Sheet", "text"],
-  ["headerLine", "Header starts on line", "number"],
-  ["headerRows", "Header rows", "number"],
+  ["encoding", "text"],
+  ["sheet", "text"],
+  ["headerLine", "number"],
+  ["headerRows", "number"],
 ] as const;
 
 export function ReadingOptions({ options, detected, onChange }: Props): ReactNode {
   return (
     <details>
-      <summary>How the file is read</summary>
+      <summary>{optionsHeading}</summary>
       <div className="options">
-        <Field label="Prefix for filter ids">
+        <Field label={optionLabels.prefix}>
           <DraftInput
             placeholder="None"
             saved={options.prefix ?? ""}
             onCommit={(prefix) => onChange({ ...options, prefix })}
           />
         </Field>
-        {choices.map(([name, label, values]) => (
-          <Field key={name} label={label}>
+        {choices.map(([name, values]) => (
+          <Field key={name} label={optionLabels[name]}>
             <Select<string>
               value={options[name] ?? ""}
               options={values}
@@ -43,8 +46,8 @@ export function ReadingOptions({ options, detected, onChange }: Props): ReactNod
             />
           </Field>
         ))}
-        {typed.map(([name, label, type]) => (
-          <Field key={name} label={label}>
+        {typed.map(([name, type]) => (
+          <Field key={name} label={optionLabels[name]}>
             <DraftInput
               type={type}
               placeholder={String(detected?.[name] ?? "Detect")}
@@ -53,6 +56,25 @@ export function ReadingOptions({ options, detected, onChange }: Props): ReactNod
             />
           </Field>
         ))}
+        <Field label={optionLabels.missing} hint="With commas between. They replace the usual ones.">
+          <DraftInput
+            placeholder="NA, N/A, NULL"
+            saved={options.missing?.join(", ") ?? ""}
+            onCommit={(text) => onChange({ ...options, missing: text === undefined ? text : readPastedList(text) })}
+          />
+        </Field>
+      </div>
+      <div className="row ticks">
+        <Tick
+          label={optionLabels.makeIds}
+          isTicked={options.makeIds ?? false}
+          onChange={(makes) => onChange(withMadeIds(options, makes))}
+        />
+        <Tick
+          label={optionLabels.keepPreviews}
+          isTicked={options.keepPreviews ?? false}
+          onChange={(keeps) => onChange({ ...options, keepPreviews: keeps || undefined })}
+        />
       </div>
     </details>
   );

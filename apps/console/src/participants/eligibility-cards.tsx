@@ -1,38 +1,25 @@
-import type { Eligibility, Reason } from "@eligo/client";
+import type { Eligibility, Quota } from "@eligo/client";
 import { type ReactNode, useState } from "react";
 import { go, linkTo } from "../shell/address.ts";
 import { useRead } from "../shell/api.ts";
 import { useNames, useStudies } from "../shell/catalogue.ts";
+import { studyLink } from "../studies/links.ts";
 import { Field } from "../ui/fields.tsx";
 import { Card, ShowMore } from "../ui/layout.tsx";
 import { Loaded, Notice } from "../ui/states.tsx";
 import { useDraft } from "../ui/use-draft.ts";
 import { ExplainedTree } from "./explained-tree.tsx";
-import { failures, quotaFailure } from "./failures.ts";
+import { reasonsInWords } from "./reasons.ts";
+import { type Inquiry, useVerdict } from "./use-verdict.ts";
 
-const reasonTexts: Record<Reason, string> = {
-  banned: "They are banned.",
-  deleted: "They are deleted.",
-  study_not_active: "The study is paused or closed.",
-  study_full: "Every place is taken.",
-  already_started: "They have already started this study.",
-  excluded: "They started a study that cannot be taken together with this one.",
-  criteria_not_met: "They do not meet the criteria.",
-  no_quota_cell: "They fit no cell of one of the quotas.",
-  quota_full: "In one of the quotas, every cell that they fit is full.",
-  not_yet_known: "The participant or the study did not exist yet on that day.",
-};
-
-export function EligibilityCard({ id, study: chosen, at }: { id: string; study?: string; at?: string }): ReactNode {
+export function EligibilityCard({ inquiry }: { inquiry: Inquiry }): ReactNode {
+  const { id, at } = inquiry;
   const studies = useStudies();
-  const study = chosen ?? studies.data?.[0]?.id;
-  const verdict = useRead(["eligibility", id, study, at], (client) => client.eligibility(id, study as string, { at }), {
-    enabled: study !== undefined,
-    keepLast: true,
-  });
+  const { study, verdict } = useVerdict(inquiry);
+  const quotas = studies.data?.find((other) => other.id === study)?.quotas ?? [];
   const day = useDraft(at ?? "", (text) => go(linkTo("participants", { id, study, at: text || undefined })));
   return (
-    <Card title="Can they take a study?">
+    <Card title="Can they take a study?" aside={study !== undefined && <a href={studyLink(study)}>Open the study</a>}>
       <Loaded read={studies}>
         {(all) =>
           all.length === 0 ? (
@@ -61,7 +48,7 @@ export function EligibilityCard({ id, study: chosen, at }: { id: string; study?:
                   />
                 </Field>
               </div>
-              <Loaded read={verdict}>{(data) => <Verdict verdict={data} />}</Loaded>
+              <Loaded read={verdict}>{(data) => <Verdict verdict={data} quotas={quotas} />}</Loaded>
             </>
           )
         }
@@ -70,22 +57,16 @@ export function EligibilityCard({ id, study: chosen, at }: { id: string; study?:
   );
 }
 
-function Verdict({ verdict: { eligible, reasons, quotas = [], explanation } }: { verdict: Eligibility }): ReactNode {
-  const names = useNames();
-  const lines = reasons.flatMap((reason) => {
-    const details =
-      reason === "criteria_not_met" && explanation
-        ? failures(explanation, names)
-        : quotas.filter((quota) => quota.reason === reason).map(quotaFailure);
-    return details.length > 0 ? details : reasonTexts[reason];
-  });
+function Verdict({ verdict, quotas }: { verdict: Eligibility; quotas: readonly Quota[] }): ReactNode {
+  const { eligible, explanation } = verdict;
+  const lines = reasonsInWords(verdict, quotas, useNames());
   return (
     <>
       <Notice tone={eligible ? "good" : "warn"}>
         <div>
           <strong>{eligible ? "Eligible" : "Not eligible"}</strong>
           <ul className="reasons">
-            {[...new Set(lines)].map((line) => (
+            {lines.map((line) => (
               <li key={line}>{line}</li>
             ))}
           </ul>

@@ -1,4 +1,4 @@
-import type { Explanation, QuotaVerdict } from "@eligo/client";
+import type { Explanation } from "@eligo/client";
 import { negateIf } from "../audience/tree.ts";
 import { describe, type Names } from "../audience/words.ts";
 import { listSome } from "../ui/format.ts";
@@ -14,12 +14,6 @@ export function failures(node: Explanation, names: Names, wanted = true): string
   if ("filterId" in node) return [`${needs} ${theirs(node, names)}.`];
   const needsEach = (node.type === "AND") === wanted || node.criteria.length === 1;
   return needsEach ? node.criteria.flatMap((child) => failures(child, names, wanted)) : [needs];
-}
-
-export function quotaFailure({ id, cells }: QuotaVerdict): string {
-  if (cells.length === 0) return `They fit no cell of the quota “${id}”.`;
-  const full = listSome(cells, (cell) => `“${cell.id}” (${cell.taken} of ${cell.size})`, " and ");
-  return `The quota “${id}” is full for them: ${full}.`;
 }
 
 export function theirs({ filterId, values }: ExplainedLeaf, names: Names): string {

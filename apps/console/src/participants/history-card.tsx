@@ -53,6 +53,7 @@ const plainEvents: Readonly<Record<string, string>> = {
   ParticipantUnbanned: "Had their ban lifted",
   ParticipantDeleted: "Was deleted",
   ParticipantRestored: "Was restored",
+  ParticipantImportUndone: "An import of their answers was undone",
   ParticipantGroupJoined: "Joined the group",
   ParticipantGroupLeft: "Left the group",
   StudyStarted: "Started",

@@ -5,13 +5,15 @@ import { useRead } from "../shell/api.ts";
 import { counted } from "../ui/format.ts";
 import { Icon } from "../ui/icon.tsx";
 import { PageHead } from "../ui/layout.tsx";
-import { Empty, Loaded } from "../ui/states.tsx";
-import { AnswersCard } from "./answers-card.tsx";
+import { Empty, Loaded, Notice } from "../ui/states.tsx";
+import { AdminActions } from "./admin-actions.tsx";
+import { AnswersCard, PastAnswersCard } from "./answers-card.tsx";
 import { EligibilityCard, OpenStudiesCard } from "./eligibility-cards.tsx";
 import { HistoryCard } from "./history-card.tsx";
+import type { Inquiry } from "./use-verdict.ts";
 
 export function ParticipantPage({ parameters }: { parameters: Parameters }): ReactNode {
-  const { id, study, at } = parameters;
+  const { id, study, at, erased } = parameters;
   const lookUp = (form: FormData): void => go(linkTo("participants", { id: String(form.get("id")).trim() }));
   return (
     <>
@@ -33,12 +35,14 @@ export function ParticipantPage({ parameters }: { parameters: Parameters }): Rea
           </button>
         </form>
       </PageHead>
-      {id ? <Participant key={id} id={id} study={study} at={at} /> : <Examples />}
+      {erased && <Notice tone="good">The participant is erased.</Notice>}
+      {id ? <Participant key={id} inquiry={{ id, study, at }} /> : <Examples />}
     </>
   );
 }
 
-function Participant({ id, study, at }: { id: string; study?: string; at?: string }): ReactNode {
+function Participant({ inquiry }: { inquiry: Inquiry }): ReactNode {
+  const { id, at } = inquiry;
   const person = useRead(["participant", id], (client) => client.getParticipant(id));
   return (
     <>
@@ -52,14 +56,19 @@ function Participant({ id, study, at }: { id: string; study?: string; at?: strin
               <h2 className="person">{id}</h2>
               <span className="badge">{counted(version, "event")}</span>
               {banned && <span className="badge bad">Banned</span>}
+              <AdminActions id={id} isBanned={banned} />
             </div>
             <div className="columns">
               <div className="stack">
-                <EligibilityCard id={id} study={study} at={at} />
+                <EligibilityCard inquiry={inquiry} />
                 <OpenStudiesCard id={id} />
                 <HistoryCard id={id} />
               </div>
-              <AnswersCard data={data} />
+              {at === undefined ? (
+                <AnswersCard title="Answers" data={data} />
+              ) : (
+                <PastAnswersCard inquiry={inquiry} at={at} />
+              )}
             </div>
           </>
         )}

@@ -3,8 +3,9 @@ import type { Question } from "../audience/link.ts";
 import { everybody } from "../audience/tree.ts";
 import { linkTo } from "../shell/address.ts";
 import { AccessContext, useRead } from "../shell/api.ts";
+import { useCounts } from "../shell/catalogue.ts";
 import { Select } from "../ui/fields.tsx";
-import { counted, formatCount, formatShare } from "../ui/format.ts";
+import { capitalise, counted, formatCount, formatShare } from "../ui/format.ts";
 import { Meter } from "../ui/layout.tsx";
 import { Loaded, Notice, Warnings } from "../ui/states.tsx";
 import { timed } from "./timed.ts";
@@ -17,6 +18,7 @@ export function CountCard({
   onChange: (next: Question) => void;
 }): ReactNode {
   const { criteria, activeWithinDays } = question;
+  const { phrase } = useCounts();
   const answer = useRead(
     ["count", question],
     async (client) => {
@@ -32,8 +34,8 @@ export function CountCard({
         {({ count, base, ms, engine, warnings, activeWithinDays: window }) => (
           <>
             <div className="row spread">
-              <output className="count" aria-label="Matching participants">
-                <strong>{formatCount(count)}</strong> {count === 1 ? "participant" : "participants"}
+              <output className={count === null ? "count withheld" : "count"} aria-label="Matching participants">
+                <strong>{capitalise(phrase(count))}</strong> {count === 1 ? "participant" : "participants"}
               </output>
               <span className="badge good" title={`The whole round trip, answered by the ${engine} engine`}>
                 Live · {formatCount(Math.max(1, Math.round(ms)))} ms
@@ -54,12 +56,16 @@ export function CountCard({
               <Notice tone="info">Too few to show without singling someone out. Widen the audience.</Notice>
             )}
             {base === 0 && warnings.length === 0 && <EmptyPanel />}
-            <Warnings warnings={warnings} />
+            <Warnings warnings={warnings.map(inBuilderWords)} />
           </>
         )}
       </Loaded>
     </section>
   );
+}
+
+function inBuilderWords(warning: string): string {
+  return warning.replace('Send "activeWithinDays": null', "Choose “at any time”");
 }
 
 function ActivityWindow({

@@ -4,8 +4,8 @@ import { costliestStep } from "../audience/funnel.ts";
 import type { Question } from "../audience/link.ts";
 import { describe } from "../audience/words.ts";
 import { useRead } from "../shell/api.ts";
-import { useNames } from "../shell/catalogue.ts";
-import { formatCount, shorten } from "../ui/format.ts";
+import { useCounts, useNames } from "../shell/catalogue.ts";
+import { shorten } from "../ui/format.ts";
 import { Card, Meter } from "../ui/layout.tsx";
 import { Loaded } from "../ui/states.tsx";
 
@@ -33,32 +33,50 @@ export function FunnelCard({ question }: { question: Question }): ReactNode {
 
 function Steps({ funnel, parts }: { funnel: Funnel; parts: readonly Audience[] }): ReactNode {
   const names = useNames();
+  const { phrase } = useCounts();
   const costliest = costliestStep(funnel);
   return (
     <ol className="funnel">
-      <li className="start">
-        <span className="clip">{funnel.activeWithinDays === null ? "Everybody" : "Everybody active"}</span>
-        <span className="figure">{formatCount(funnel.base)}</span>
-        <Meter part={funnel.base} whole={funnel.base} />
-      </li>
-      {funnel.steps.map(({ cumulative, without }, index) => {
-        const text = shorten(describe(parts[index] as Audience, names), 400);
-        return (
+      <FunnelStep
+        className="start"
+        label={funnel.activeWithinDays === null ? "Everybody" : "Everybody active"}
+        count={funnel.base}
+        base={funnel.base}
+      />
+      {funnel.steps.map(({ cumulative, without }, index) => (
+        <FunnelStep
           // biome-ignore lint/suspicious/noArrayIndexKey: a step has no identity but its index
-          <li key={index} className={index === costliest ? "costliest" : undefined}>
-            <span className="clip" title={text}>
-              {text}
+          key={index}
+          className={index === costliest ? "costliest" : undefined}
+          label={shorten(describe(parts[index] as Audience, names), 300)}
+          count={cumulative}
+          base={funnel.base}
+        >
+          {index === costliest && (
+            <span className="cost fine">
+              <strong>Costs most.</strong> Without it you would have {phrase(without)}.
             </span>
-            <span className="figure">{formatCount(cumulative)}</span>
-            <Meter part={cumulative} whole={funnel.base} />
-            {index === costliest && (
-              <span className="cost fine">
-                <strong>Costs most.</strong> Without it you would have {formatCount(without)}.
-              </span>
-            )}
-          </li>
-        );
-      })}
+          )}
+        </FunnelStep>
+      ))}
     </ol>
+  );
+}
+
+interface StepProps {
+  readonly label: string;
+  readonly count: number | null;
+  readonly base: number | null;
+  readonly className?: string;
+  readonly children?: ReactNode;
+}
+
+export function FunnelStep({ label, count, base, className, children }: StepProps): ReactNode {
+  return (
+    <li className={className}>
+      <span>{label}</span> <span className="figure">{useCounts().figure(count)}</span>
+      <Meter part={count} whole={base} />
+      {children}
+    </li>
   );
 }

@@ -1,6 +1,6 @@
 import { useMemo, useSyncExternalStore } from "react";
 
-export type Page = "audience" | "studies" | "participants" | "import";
+export type Page = "audience" | "saved" | "publish" | "studies" | "participants" | "import";
 
 export type Parameters = Readonly<Record<string, string | undefined>>;
 
@@ -18,9 +18,13 @@ export function linkTo(page: Page, parameters: Parameters = {}): string {
   return given.length === 0 ? `#/${page}` : `#/${page}?${new URLSearchParams(given)}`;
 }
 
+export function fitsAddress(link: string): boolean {
+  return link.length <= longestHash;
+}
+
 export function go(link: string): void {
   if (link === currentHash()) return;
-  const fits = link.length <= longestHash;
+  const fits = fitsAddress(link);
   // The stand-in is not JSON, so elsewhere it opens as a damaged link and never as another audience.
   const shown = fits ? link : linkTo("audience", { criteria: "too-long-for-a-link" });
   history.pushState(fits ? null : link, "", shown);

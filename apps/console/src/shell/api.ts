@@ -1,4 +1,4 @@
-import { EligoClient } from "@eligo/client";
+import { EligoClient, EligoError } from "@eligo/client";
 import {
   keepPreviousData,
   type UseMutationResult,
@@ -20,21 +20,36 @@ interface ReadOptions {
   readonly staleTime?: number;
   /** Show the last answer, marked by `isPlaceholderData`, until the next one arrives. */
   readonly keepLast?: boolean;
+  /** Ask again every two seconds, while the tab is in view. */
+  readonly isLive?: boolean;
 }
 
 /** Each reply is filed under its `question`, so a slow one can never stand in for a newer one. */
 export function useRead<Data>(
   question: readonly unknown[],
   read: (client: EligoClient) => Promise<Data>,
-  { keepLast, ...options }: ReadOptions = {},
+  { keepLast, isLive, ...options }: ReadOptions = {},
 ): UseQueryResult<Data> {
   const key = use(KeyContext);
   return useQuery({
     queryKey: question,
     queryFn: ({ signal }) => read(new EligoClient({ url: "", key, signal })),
     placeholderData: keepLast ? keepPreviousData : undefined,
+    refetchInterval: ({ state }) => (isLive && mayPass(state.error) ? 2000 : false),
     ...options,
   });
+}
+
+/** Whether asking again could give another outcome. */
+export function mayPass(error: Error | null): boolean {
+  return !(error instanceof EligoError) || error.status >= 429;
+}
+
+/** Replaces the service's refusal of a write that another has overtaken with a message that fits the form. */
+export function onConflict(message: string): (error: unknown) => never {
+  return (error) => {
+    throw error instanceof EligoError && error.code === "version_conflict" ? new Error(message) : error;
+  };
 }
 
 /** A request that someone asks for. What it may have changed is read again, whether it succeeds or not. */

@@ -3,6 +3,7 @@ import { MutationCache, QueryCache, QueryClient, QueryClientProvider } from "@ta
 import { type ReactNode, useState } from "react";
 import { Failure, Loading } from "../ui/states.tsx";
 import { AccessContext, KeyContext, useRead } from "./api.ts";
+import { forgetDrafts } from "./drafts.ts";
 import { Frame, Pages } from "./frame.tsx";
 import { KeyForm } from "./key-form.tsx";
 
@@ -15,6 +16,7 @@ export function App(): ReactNode {
   function changeKey(key?: string): void {
     if (key) sessionStorage.setItem(storedKey, key);
     else sessionStorage.removeItem(storedKey);
+    if (!key) forgetDrafts("audience", "study");
     setSession(sessionFor(key, session.number + 1));
   }
 

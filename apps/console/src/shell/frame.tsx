@@ -2,19 +2,26 @@ import { type ReactNode, use, useEffect } from "react";
 import { BuilderPage } from "../builder/builder-page.tsx";
 import { ImportPage } from "../imports/import-page.tsx";
 import { ParticipantPage } from "../participants/participant-page.tsx";
+import { PublishPage } from "../publish/publish-page.tsx";
+import { SavedPage } from "../saved/saved-page.tsx";
 import { StudiesPage } from "../studies/studies-page.tsx";
 import { linkTo, type Page, type Parameters, useAddress } from "./address.ts";
 import { type Access, AccessContext } from "./api.ts";
+import { draftLink, Link } from "./link.tsx";
 
 interface Entry {
   readonly page: Page;
   readonly title: string;
+  /** For a page that is not in the menu: the one that is marked while it is open. */
+  readonly under?: Page;
   readonly scopes: readonly Access["scope"][];
   readonly View: (props: { parameters: Parameters }) => ReactNode;
 }
 
 const entries: readonly Entry[] = [
   { page: "audience", title: "Audience", scopes: ["admin", "researcher"], View: BuilderPage },
+  { page: "saved", title: "Saved", scopes: ["admin", "researcher"], View: SavedPage },
+  { page: "publish", title: "Publish", under: "studies", scopes: ["admin", "researcher"], View: PublishPage },
   { page: "studies", title: "Studies", scopes: ["admin", "researcher"], View: StudiesPage },
   { page: "participants", title: "Participants", scopes: ["admin"], View: ParticipantPage },
   { page: "import", title: "Import", scopes: ["admin", "ingest"], View: ImportPage },
@@ -26,20 +33,32 @@ export function Pages({ onSignOut }: { onSignOut?: () => void }): ReactNode {
   const address = useAddress();
   const allowed = entries.filter(({ scopes }) => scopes.includes(scope));
   const current = allowed.find(({ page }) => page === address.page) ?? (allowed[0] as Entry);
+  const { id } = address.parameters;
 
   useEffect(() => {
-    document.title = `${current.title} · Eligo`;
+    document.title = [id, current.title, "Eligo"].filter(Boolean).join(" · ");
     scrollTo(0, 0);
-  }, [current]);
+  }, [current, id]);
 
+  // From another page, the way to the builder leads back to the audience that was left there.
+  const linkFor = (page: Page): string => {
+    if (page !== "audience") return linkTo(page);
+    return current.page === "audience" && !address.parameters.study ? linkTo(page, address.parameters) : draftLink();
+  };
   const menu = (
     <>
       <nav aria-label="Pages">
-        {allowed.map(({ page, title }) => (
-          <a key={page} href={linkTo(page)} aria-current={page === current.page ? "page" : undefined}>
-            {title}
-          </a>
-        ))}
+        {allowed
+          .filter(({ under }) => !under)
+          .map(({ page, title }) => (
+            <Link
+              key={page}
+              to={linkFor(page)}
+              aria-current={page === (current.under ?? current.page) ? "page" : undefined}
+            >
+              {title}
+            </Link>
+          ))}
       </nav>
       <div className="account">
         <a href="/docs">API reference</a>
@@ -55,21 +74,29 @@ export function Pages({ onSignOut }: { onSignOut?: () => void }): ReactNode {
     </>
   );
   return (
-    <Frame menu={menu}>
+    <Frame menu={menu} home={linkFor("audience")}>
       <current.View parameters={current.page === address.page ? address.parameters : {}} />
     </Frame>
   );
 }
 
-export function Frame({ menu, children }: { menu?: ReactNode; children: ReactNode }): ReactNode {
+export function Frame({
+  menu,
+  home = "#/",
+  children,
+}: {
+  menu?: ReactNode;
+  home?: string;
+  children: ReactNode;
+}): ReactNode {
   return (
     <>
       <header className="top">
         <div>
-          <a className="brand" href="#/">
+          <Link className="brand" to={home}>
             <img src="/logo.svg" alt="" width="26" height="26" />
             Eligo
-          </a>
+          </Link>
           {menu}
         </div>
       </header>

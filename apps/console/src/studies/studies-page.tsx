@@ -1,44 +1,43 @@
-import type { Study } from "@eligo/client";
 import { type ReactNode, useState } from "react";
-import { linkTo, type Parameters } from "../shell/address.ts";
+import type { Parameters } from "../shell/address.ts";
 import { useStudies } from "../shell/catalogue.ts";
+import { draftLink, Link } from "../shell/link.tsx";
 import { SearchBox } from "../ui/fields.tsx";
 import { includesText } from "../ui/format.ts";
 import { Icon } from "../ui/icon.tsx";
 import { PageHead, ShowMore } from "../ui/layout.tsx";
-import { Empty, Loaded, Notice } from "../ui/states.tsx";
-import { EditDialog } from "./study-dialogs.tsx";
+import { Empty, Loaded } from "../ui/states.tsx";
+import { StudyPage } from "./study-page.tsx";
 import { StudyRow } from "./study-row.tsx";
 
 const pageSize = 25;
 
-export function StudiesPage({ parameters: { saved } }: { parameters: Parameters }): ReactNode {
+export function StudiesPage({ parameters: { id } }: { parameters: Parameters }): ReactNode {
+  return id === undefined ? <StudyList /> : <StudyPage key={id} id={id} />;
+}
+
+function StudyList(): ReactNode {
   const studies = useStudies({ fresh: true });
   const [search, setSearch] = useState("");
   const [shown, setShown] = useState(pageSize);
-  const [editing, setEditing] = useState<Study>();
-  const justSaved = studies.data?.find(({ id }) => id === saved);
   return (
     <>
       <PageHead title="Studies" lead="How many can take each study right now, and how full it is.">
         <SearchBox label="Search studies" value={search} onChange={setSearch} />
-        <a className="button primary" href={linkTo("audience")}>
+        <Link className="button primary" to={draftLink()}>
           <Icon name="plus" />
           New study
-        </a>
+        </Link>
       </PageHead>
-      {justSaved && <Notice tone="good">“{justSaved.name || justSaved.id}” is saved.</Notice>}
       <Loaded read={studies}>
         {(all) => {
-          const found = all
-            .filter(({ id, name }) => includesText(`${id}\n${name ?? ""}`, search))
-            .sort((a, b) => Number(b.id === saved) - Number(a.id === saved));
+          const found = all.filter(({ id, name }) => includesText(`${id}\n${name ?? ""}`, search));
           if (found.length === 0) return <NoStudies isSearch={all.length > 0} />;
           return (
             <>
-              <ul className="card studies" aria-label="Studies">
+              <ul className="card listing studies" aria-label="Studies">
                 {found.slice(0, shown).map((study) => (
-                  <StudyRow key={study.id} study={study} onEdit={() => setEditing(study)} />
+                  <StudyRow key={study.id} study={study} />
                 ))}
               </ul>
               <ShowMore hidden={found.length - shown} onClick={() => setShown(shown + pageSize)} />
@@ -46,7 +45,6 @@ export function StudiesPage({ parameters: { saved } }: { parameters: Parameters 
           );
         }}
       </Loaded>
-      {editing && <EditDialog study={editing} onClose={() => setEditing(undefined)} />}
     </>
   );
 }

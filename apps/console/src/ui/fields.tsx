@@ -52,6 +52,15 @@ export function Segments<Value extends string>({ label, value, options, onChange
   );
 }
 
+export function Tick(props: { label: string; isTicked: boolean; onChange(isTicked: boolean): void }): ReactNode {
+  return (
+    <label className="choice plain">
+      <input type="checkbox" checked={props.isTicked} onChange={({ target }) => props.onChange(target.checked)} />
+      <span>{props.label}</span>
+    </label>
+  );
+}
+
 export function SearchBox(props: { label: string; value: string; onChange: (text: string) => void }): ReactNode {
   const { label, value, onChange } = props;
   return (
@@ -63,6 +72,8 @@ export function SearchBox(props: { label: string; value: string; onChange: (text
         placeholder={label}
         value={value}
         onChange={(event) => onChange(event.target.value)}
+        // It narrows a list as you type, so Enter must not send the form that it stands in.
+        onKeyDown={(event) => event.key === "Enter" && event.preventDefault()}
       />
     </div>
   );

@@ -1,6 +1,5 @@
-/** A researcher key is given `null` for a count so small that it could single someone out. */
-export function formatCount(count: number | null): string {
-  return count === null ? "Few" : count.toLocaleString("en");
+export function formatCount(count: number): string {
+  return count.toLocaleString("en");
 }
 
 export function counted(count: number, one: string, many = `${one}s`): string {
@@ -19,6 +18,22 @@ const instants = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeSty
 
 export function formatInstant(instant: string): string {
   return instants.format(new Date(instant));
+}
+
+const days = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
+
+/** What is no date stays as it was written. */
+export function formatDay(day: string): string {
+  return Number.isNaN(Date.parse(day)) ? day : days.format(new Date(day));
+}
+
+export function formatDuration(seconds: number): string {
+  if (seconds % 3600 === 0) return counted(seconds / 3600, "hour");
+  return seconds % 60 === 0 ? counted(seconds / 60, "minute") : counted(seconds, "second");
+}
+
+export function capitalise(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 export function shorten(text: string, most: number): string {

@@ -11,6 +11,7 @@ const paths = {
   copy: "M9 9h11v11H9ZM5 15H4V4h11v1",
   funnel: "M4 6h16M7 12h10M10 18h4",
   person: "M16 8a4 4 0 1 1-8 0 4 4 0 0 1 8 0ZM4.5 20c1-6 14-6 15 0",
+  bookmark: "M7 4h10v16l-5-4-5 4Z",
   flask: "M9 4h6M10 4v6l-5 10h14l-5-10V4M7.5 15h9",
 };
 

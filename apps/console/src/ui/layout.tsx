@@ -1,6 +1,14 @@
 import { type ReactNode, useId } from "react";
 
-export function PageHead({ title, lead, children }: { title: string; lead: string; children?: ReactNode }): ReactNode {
+export function PageHead({
+  title,
+  lead,
+  children,
+}: {
+  title: string;
+  lead: ReactNode;
+  children?: ReactNode;
+}): ReactNode {
   return (
     <div className="page-head">
       <div>

@@ -1,6 +1,7 @@
 import { EligoError } from "@eligo/client";
 import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
+import { mayPass } from "../shell/api.ts";
 import { Icon, type IconName } from "./icon.tsx";
 
 export function Notice({ tone, children }: { tone: "good" | "warn" | "bad" | "info"; children: ReactNode }): ReactNode {
@@ -21,13 +22,12 @@ export function Warnings({ warnings }: { warnings: readonly string[] }): ReactNo
 
 export function Failure({ error, retry }: { error: Error; retry?: () => unknown }): ReactNode {
   const known = error instanceof EligoError ? error : undefined;
-  const mayPass = !known || known.status >= 429;
   return (
     <Notice tone="bad">
       <span>
         <strong>{error.message}</strong> {known?.hint} {known?.path && <code>{known.path}</code>}
       </span>
-      {retry && mayPass && (
+      {retry && mayPass(error) && (
         <button type="button" className="small" onClick={() => retry()}>
           Try again
         </button>

@@ -1,16 +1,18 @@
 import type { FilterDetail, ResponseValue } from "@eligo/client";
 import { distinctResponses, responseKey } from "@eligo/schema/response";
 import { type ReactNode, useMemo, useState } from "react";
-import { choicesOf, toggle, wouldKeep } from "../../audience/choices.ts";
+import { choicesOf, toggle, without, wouldKeep } from "../../audience/choices.ts";
 import { useRead } from "../../shell/api.ts";
 import { useNames } from "../../shell/catalogue.ts";
 import { SearchBox, Segments } from "../../ui/fields.tsx";
 import { counted, formatCount, includesText, shorten } from "../../ui/format.ts";
 import { Meter, ShowMore } from "../../ui/layout.tsx";
 import { Loaded } from "../../ui/states.tsx";
+import { TickAll } from "../../ui/tick-list.tsx";
 import { type EditorProps, selectedIn, withValues } from "./editor.ts";
 
 const firstShown = 8;
+const mostTicksShown = 200;
 
 export function ChoicesEditor(props: EditorProps): ReactNode {
   const { filterId } = props.filter;
@@ -48,7 +50,8 @@ function Choices({
   const found = distinctResponses([...known, ...selected]).filter((value) =>
     includesText(`${label(value)}\n${value}`, search),
   );
-  const shown = found.filter((value, index) => index < most || ticked.has(responseKey(value)));
+  const isShort = selected.length <= mostTicksShown;
+  const shown = found.filter((value, index) => index < most || (isShort && ticked.has(responseKey(value))));
   const tick = (value: ResponseValue): void => onChange(withValues(leaf, toggle(selected, value)));
 
   return (
@@ -58,6 +61,15 @@ function Choices({
           label={known.length > 0 ? `Search ${counted(known.length, "value")}` : "Type a value"}
           value={search}
           onChange={setSearch}
+        />
+      )}
+      {search.trim() !== "" && (
+        <TickAll
+          matches={found.length}
+          areTicked={found.every((value) => ticked.has(responseKey(value)))}
+          onChange={(ticks) =>
+            onChange(withValues(leaf, ticks ? distinctResponses([...selected, ...found]) : without(selected, found)))
+          }
         />
       )}
       {shown.length > 0 && (

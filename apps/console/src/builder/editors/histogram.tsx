@@ -23,7 +23,7 @@ export function Histogram({ leaf, filter, around: { widest }, activeWithinDays }
       return groups.map(({ value, from, count }) => ({
         label: String(value),
         tick: String(from),
-        count: counts.get(from) ?? null,
+        count: counts.has(from) ? (counts.get(from) ?? null) : 0,
         outOf: count,
       }));
     },
@@ -33,5 +33,5 @@ export function Histogram({ leaf, filter, around: { widest }, activeWithinDays }
   if (bars.error) return null;
   if (!bars.data) return <div className="skeleton chart-sized" />;
   if (bars.data.length === 0) return <p className="muted">Nobody in the rest of the audience has a value here.</p>;
-  return <BarChart title={`${title}, inside the range`} bars={bars.data} direction="columns" />;
+  return <BarChart title={`${title}, inside the range`} bars={bars.data} />;
 }

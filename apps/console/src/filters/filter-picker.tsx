@@ -1,29 +1,25 @@
-import type { FilterSummary } from "@eligo/client";
-import { isList } from "@eligo/schema/filters";
-import { type KeyboardEvent, type ReactNode, use, useEffect, useId, useRef, useState } from "react";
-import { AccessContext, useRead } from "../shell/api.ts";
-import { useFilters } from "../shell/catalogue.ts";
+import type { FilterSummary, SavedAudience } from "@eligo/client";
+import { type KeyboardEvent, type ReactNode, useEffect, useId, useRef, useState } from "react";
 import { Icon } from "../ui/icon.tsx";
+import { type Offer, useOffers } from "./use-offers.ts";
 
 interface Props {
   readonly label: string;
   readonly placeholder?: string;
   readonly takesFocus?: boolean;
-  /** Leaves out the participant id, by which nothing can be grouped. */
-  readonly withoutIds?: boolean;
   onPick(filter: FilterSummary): void;
+  /** Given where the pick becomes a criterion, and is not something to group by. */
+  onPickSaved?(audience: SavedAudience): void;
   onLeave?(): void;
 }
 
-const mostShown = 50;
-
-/** Searches the catalogue as you type. The service ranks the matches, and forgives typos. */
+/** Browses the catalogue, or searches it as you type. */
 export function FilterPicker({
   label,
   placeholder = label,
   takesFocus,
-  withoutIds,
   onPick,
+  onPickSaved,
   onLeave,
 }: Props): ReactNode {
   const id = useId();
@@ -32,15 +28,18 @@ export function FilterPicker({
   const [isOpen, setOpen] = useState(false);
   const [active, setActive] = useState(0);
   const [isEntered, setEntered] = useState(false);
-  const { found, isCurrent, error } = useMatches(text.trim(), withoutIds);
+  const { sections, isCurrent, error } = useOffers(text.trim(), onPickSaved !== undefined);
+  const found = sections.flatMap(({ offers }) => offers);
+  const indexes = new Map(found.map((offer, index) => [offer, index]));
 
-  function pick(filter: FilterSummary | undefined): void {
+  function pick(offer: Offer | undefined): void {
     setEntered(false);
-    if (!filter) return;
+    if (!offer) return;
     setText("");
     setActive(0);
     setOpen(false);
-    onPick(filter);
+    if ("filter" in offer) onPick(offer.filter);
+    else onPickSaved?.(offer.audience);
   }
 
   useEffect(() => void (takesFocus && input.current?.focus()), [takesFocus]);
@@ -58,7 +57,11 @@ export function FilterPicker({
       // Picking moves the focus to a button, which the same keystroke would otherwise press.
       nativeEvent.preventDefault();
       setEntered(isOpen);
-    } else if (key === "Escape") leave();
+    } else if (key === "Escape") {
+      // In a dialog, the first Escape closes only the list.
+      if (isOpen) nativeEvent.preventDefault();
+      leave();
+    }
   }
 
   function leave(): void {
@@ -102,19 +105,28 @@ export function FilterPicker({
           tabIndex={-1}
           onMouseDown={(event) => event.preventDefault()}
         >
-          {found.map((filter, index) => (
-            <button
-              key={filter.filterId}
-              id={`${id}-${index}`}
-              type="button"
-              role="option"
-              tabIndex={-1}
-              aria-selected={index === active}
-              onClick={() => pick(filter)}
-            >
-              <span>{filter.title}</span>
-              <span className="muted fine">{kindOf(filter)}</span>
-            </button>
+          {sections.map(({ heading, offers }) => (
+            <fieldset key={indexes.get(offers[0] as Offer)} aria-label={heading || "Matches"}>
+              {heading && (
+                <p className="heading" aria-hidden="true">
+                  {heading}
+                </p>
+              )}
+              {offers.map((offer) => (
+                <button
+                  key={indexes.get(offer)}
+                  id={`${id}-${indexes.get(offer)}`}
+                  type="button"
+                  role="option"
+                  tabIndex={-1}
+                  aria-selected={indexes.get(offer) === active}
+                  onClick={() => pick(offer)}
+                >
+                  <span>{offer.label}</span>
+                  <span className="muted fine">{offer.kind}</span>
+                </button>
+              ))}
+            </fieldset>
           ))}
         </div>
       )}
@@ -125,25 +137,4 @@ export function FilterPicker({
       )}
     </div>
   );
-}
-
-function useMatches(
-  q: string,
-  withoutIds = false,
-): { found: FilterSummary[]; isCurrent: boolean; error: Error | null } {
-  const mayUseIds = use(AccessContext).scope === "admin" && !withoutIds;
-  const all = useFilters();
-  const ranked = useRead(["filters", q], (client) => client.listFilters({ q, limit: mostShown }), {
-    enabled: q !== "",
-    keepLast: true,
-  });
-  const filters = q === "" ? [...(all.data?.values() ?? [])] : (ranked.data?.filters ?? []);
-  const { isPending, isPlaceholderData, error } = q === "" ? all : ranked;
-  const found = filters.filter(({ filterId }) => mayUseIds || filterId !== "participant-id").slice(0, 1000);
-  return { found, isCurrent: !isPending && !isPlaceholderData, error };
-}
-
-function kindOf({ filterId, dataType, multiple }: FilterSummary): string {
-  if (isList(filterId) || filterId === "participant-id") return "List";
-  return { number: "Number", date: "Date", string: multiple ? "Several choices" : "Choice" }[dataType];
 }

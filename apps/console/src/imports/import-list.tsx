@@ -1,0 +1,111 @@
+import type { ListedImport, Undo } from "@eligo/client";
+import { type ReactNode, useState } from "react";
+import { useAction, useRead } from "../shell/api.ts";
+import { everyPage } from "../shell/catalogue.ts";
+import { FormDialog } from "../ui/dialog.tsx";
+import { counted, formatCount, formatInstant, listSome } from "../ui/format.ts";
+import { Card, ShowMore } from "../ui/layout.tsx";
+import { Failure, Notice } from "../ui/states.tsx";
+import { undoImport } from "./requests.ts";
+
+const pageSize = 10;
+
+const statuses = {
+  finished: ["Imported", "good"],
+  unfinished: ["Not finished", "warn"],
+  undoing: ["Partly undone", "warn"],
+  undone: ["Undone", ""],
+} as const;
+
+export function ImportList(): ReactNode {
+  const [shown, setShown] = useState(pageSize);
+  const [undoing, setUndoing] = useState<ListedImport>();
+  const [undone, setUndone] = useState<Undo>();
+  const {
+    data: imports = [],
+    error,
+    refetch,
+  } = useRead(["imports"], async (client) =>
+    (await everyPage((cursor) => client.listImports({ limit: 1000, cursor }))).flatMap((page) => page.imports),
+  );
+  if (error) return <Failure error={error} retry={refetch} />;
+  if (imports.length === 0) return null;
+  return (
+    <Card title="Earlier imports" aside={<span className="muted fine">Times in UTC</span>}>
+      {undone && <Notice tone="good">{describeUndo(undone)}</Notice>}
+      <ul className="ruled">
+        {imports.slice(0, shown).map((one) => (
+          <li key={one.id} className="row">
+            <div className="grow import">
+              <strong>{titleOf(one)}</strong>{" "}
+              <span className={`badge ${statuses[one.status][1]}`}>{statuses[one.status][0]}</span>
+              <p className="muted fine">{detailsOf(one)}</p>
+              {one.status === "unfinished" && (
+                <p className="muted fine">If it was interrupted, send the same file again to finish it.</p>
+              )}
+            </div>
+            {one.status !== "undone" && (
+              <button type="button" className="small" onClick={() => setUndoing(one)}>
+                {one.status === "undoing" ? "Finish the undo" : "Undo"}
+              </button>
+            )}
+          </li>
+        ))}
+      </ul>
+      <ShowMore hidden={imports.length - shown} onClick={() => setShown(shown + pageSize)} />
+      {undoing && (
+        <UndoDialog
+          listed={undoing}
+          onClose={() => setUndoing(undefined)}
+          onDone={(outcome) => {
+            setUndoing(undefined);
+            setUndone(outcome);
+          }}
+        />
+      )}
+    </Card>
+  );
+}
+
+function UndoDialog(props: { listed: ListedImport; onDone(outcome: Undo): void; onClose(): void }): ReactNode {
+  const { listed, ...handlers } = props;
+  const [share, setShare] = useState<number>();
+  const undo = useAction(
+    (client) => undoImport(client, listed.id, (progress) => setShare(progress.share)),
+    ["imports", "filters"],
+  );
+  return (
+    <FormDialog isGrave title="Undo this import?" confirm="Undo the import" action={undo} {...handlers}>
+      <p>
+        <strong>{titleOf(listed)}</strong> <span className="muted">{detailsOf(listed)}</span>
+      </p>
+      <p>
+        Its answers are taken back, and any that it replaced return. People and filters that came only from this file
+        are removed. You can import the file again afterwards.
+      </p>
+      {undo.isPending && <progress aria-label="Undoing" value={share} />}
+    </FormDialog>
+  );
+}
+
+function titleOf({ participants, tool, format }: ListedImport): string {
+  if (participants === undefined) return "An import by an earlier release";
+  return `${counted(participants, "participant")} from ${tool ?? `a file (${format?.toUpperCase()})`}`;
+}
+
+function detailsOf({ id, startedAt, filters, existing, undoneAt }: ListedImport): string {
+  const details = [
+    startedAt && formatInstant(startedAt),
+    filters !== undefined && counted(filters, "filter"),
+    existing && `${formatCount(existing)} already in the panel`,
+    undoneAt && `undone ${formatInstant(undoneAt)}`,
+    id,
+  ];
+  return details.filter(Boolean).join(" · ");
+}
+
+function describeUndo({ participants, removedParticipants, removedFilters, filtersInUse }: Undo): string {
+  const removed = `${counted(removedParticipants, "participant")} and ${counted(removedFilters.length, "filter")}`;
+  const kept = `These filters stay, because a study or a saved audience uses them: ${listSome(filtersInUse, String)}.`;
+  return `The answers of ${counted(participants, "participant")} were taken back. That removed ${removed}. ${filtersInUse.length > 0 ? kept : ""}`;
+}

@@ -1,0 +1,66 @@
+import type { StudyCount, StudyWithPlaces } from "@eligo/client";
+import type { UseQueryResult } from "@tanstack/react-query";
+import type { ReactNode } from "react";
+import { useRead } from "../shell/api.ts";
+import { useCounts } from "../shell/catalogue.ts";
+import { counted, formatCount } from "../ui/format.ts";
+import { Meter } from "../ui/layout.tsx";
+import { freePlaces, shutBecause, statusNames } from "./standing.ts";
+
+// What the list and a study's own page both show.
+
+const tones = { active: "good", paused: "warn", closed: "" };
+
+export function StatusBadges({ study }: { study: StudyWithPlaces }): ReactNode {
+  return (
+    <>
+      <span className={`badge ${tones[study.status]}`}>{statusNames[study.status]}</span>
+      {freePlaces(study) === 0 && <span className="badge">Full</span>}
+    </>
+  );
+}
+
+export function PlacesTaken({ study: { places, placesTaken } }: { study: StudyWithPlaces }): ReactNode {
+  return (
+    <p className="stat">
+      <strong>
+        {useCounts().figure(placesTaken)}
+        {places !== null && <span className="muted"> / {formatCount(places)}</span>}
+      </strong>{" "}
+      <span className="muted fine">places taken</span>
+      {places !== null && <Meter part={placesTaken} whole={places} />}
+    </p>
+  );
+}
+
+export function useEligible(study: StudyWithPlaces, { isLive = false } = {}): UseQueryResult<StudyCount> {
+  const { id, version, placesTaken } = study;
+  return useRead(["eligible", id, version, placesTaken], (client) => client.countEligible(id), {
+    keepLast: true,
+    isLive,
+  });
+}
+
+export function EligibleNow({ study, read }: { study: StudyWithPlaces; read: UseQueryResult<StudyCount> }): ReactNode {
+  const { figure, phrase } = useCounts();
+  const { data, error } = read;
+  const reason = shutBecause(study);
+  if (reason) {
+    return (
+      <p className="stat">
+        <strong>Nobody</strong> <span className="muted fine">can start: it is {reason}</span>
+      </p>
+    );
+  }
+  return (
+    <p className="stat" title={error?.message}>
+      <strong>{error ? "Not shown" : data ? figure(data.now) : "…"}</strong>{" "}
+      <span className="muted fine">can take it now</span>{" "}
+      {!error && data && data.now !== 0 && data.activeWithinDays !== null && (
+        <span className="muted fine">
+          {phrase(data.activeNow)} active in {counted(data.activeWithinDays, "day")}
+        </span>
+      )}
+    </p>
+  );
+}

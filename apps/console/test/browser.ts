@@ -34,7 +34,7 @@ export async function openTab(browser, url, options = {}) {
   return { page, problems };
 }
 
-/** Serious and critical findings once the page has settled, and whether it spills sideways. */
+/** Serious and critical findings once the page has settled, whether it spills sideways, and words that are split. */
 export async function accessibilityFaults(page) {
   await page.waitForFunction(() => !document.querySelector(".skeleton, [aria-busy=true]"));
   await page.evaluate(axe.source);
@@ -42,6 +42,17 @@ export async function accessibilityFaults(page) {
     const { violations } = await globalThis.axe.run({ resultTypes: ["violations"] });
     const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
     const spills = document.documentElement.scrollWidth > innerWidth ? ["wider than the window"] : [];
-    return [...serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)), ...spills];
+    const split = [];
+    const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+    while (texts.nextNode()) {
+      if (texts.currentNode.parentElement.closest("pre, code, textarea")) continue;
+      for (const { 0: word, index } of texts.currentNode.data.matchAll(/\b[A-Za-z]{2,14}\b/g)) {
+        const range = new Range();
+        range.setStart(texts.currentNode, index);
+        range.setEnd(texts.currentNode, index + word.length);
+        if (new Set([...range.getClientRects()].map(({ top }) => top)).size > 1) split.push(`split in two: ${word}`);
+      }
+    }
+    return [...split, ...serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)), ...spills];
   });
 }

@@ -20,6 +20,11 @@ describe("short titles", () => {
     ]);
   });
 
+  test("end at the question mark, where an instruction follows", () => {
+    const question = "Which of these have you read?";
+    expect(titlesOf(filter("a", `${question} Please select all of those that apply.`))).toEqual([question]);
+  });
+
   test("put a grid's row first, without what all rows begin with", () => {
     const question = "Rank these books from the one that you liked most to the one that you liked least.";
     expect(

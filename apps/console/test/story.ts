@@ -44,10 +44,11 @@ export const linesOf = async (locator) =>
   (await locator.allInnerTexts()).map((text) => text.replace(/\s+/g, " ").trim());
 export const rowsOf = (within) => linesOf(within.locator("tbody tr"));
 
-export async function expectAccessibleOnPhone() {
+export async function expectAccessibleOnPhone(expectMore = async () => {}) {
   const size = page.viewportSize();
   await page.setViewportSize({ width: 360, height: 740 });
   await expectAccessible();
+  await expectMore();
   await page.setViewportSize(size);
 }
 

@@ -44,23 +44,30 @@ export function studyChapter() {
     await expectCount(isAbroad);
 
     await button("Save audience").click();
-    await page.getByLabel("Name").fill("Far away");
+    await page.getByLabel("Name").fill("Far country");
     await button("Save").click();
-    await page.getByRole("heading", { name: "Far away" }).waitFor();
+    await page.getByRole("heading", { name: "Far country" }).waitFor();
     await visit(and(range("age", { lower: 50 })));
     await page.getByRole("combobox", { name: "Add a criterion" }).focus();
-    await pickFilter("far away");
+    // The filter Country matches too, but less well.
+    await pickFilter("far country");
     await expectCount((person) => person.age >= 50 && isAbroad(person));
-    await page.getByRole("group", { name: "Far away" }).getByRole("radio", { name: "Exclude" }).click();
+    await page.getByRole("group", { name: "Far country" }).getByRole("radio", { name: "Exclude" }).click();
     await expectCount((person) => person.age >= 50 && !isAbroad(person));
     expect(JSON.parse(new URLSearchParams(page.url().split("?")[1]).get("criteria")).criteria[1]).toEqual(
-      not(saved("far-away")),
+      not(saved("far-country")),
     );
+
+    await link("Publish as study").click();
+    await soon(() => linesOf(region("Audience").getByRole("listitem"))).toEqual([
+      "Age is 50 or more",
+      "Not in the saved audience “Far country”",
+    ]);
 
     await link("Saved").click();
     await page.getByText("48 active in 90 days").waitFor();
     await expectAccessible();
-    await link("Far away").click();
+    await link("Far country").click();
     await button("Preview").click();
     const previewed = () => page.getByRole("list", { name: "Matching people" }).getByRole("link").allTextContents();
     await soon(async () => (await previewed()).length).toBe(10);
@@ -187,6 +194,7 @@ export function studyChapter() {
     await soon(() => linesOf(region("Versions").getByRole("listitem").first().locator("p"))).toEqual([
       "Time limit: none",
     ]);
+    await region("Versions").getByText(`Country × Age (1 for “${cells[0]}”, 1 for “${cells[1]}”,`).waitFor();
     expect((await eligo.ok("GET", "/v1/studies/travel")).quotas).toEqual(before.quotas);
 
     await button("Duplicate").click();

@@ -29,7 +29,10 @@ export function surveyChapter() {
     await page.getByText("10 of the 40 are in the panel already").waitFor();
     await page.getByRole("rowheader", { name: "Income Q2" }).waitFor();
     await page.getByText("To import such a column, set its use to “Answer”.").waitFor();
-    await expectAccessibleOnPhone();
+    const bus = page.getByRole("rowheader", { name: /^Bus/ });
+    expect(await linesOf(bus)).toEqual([`Bus Q1_1 ${grid} Good · Bad`]);
+    await page.getByText("$25,000 - $99,999 · Under $9,000 · $100,000+").waitFor();
+    await expectAccessibleOnPhone(async () => expect((await bus.boundingBox()).width).toBeGreaterThan(280));
     await button("Join them").click();
     await page.getByText("8 columns make 5 filters").waitFor();
     expect(await region("Plan").innerText()).not.toMatch(/option|role|tickBox|Join them/);
@@ -80,6 +83,11 @@ export function surveyChapter() {
     await pickFilter("district");
     await button("Show more (8 left)").click();
     expect(await rowsOf(region("Breakdown"))).toHaveLength(20);
+    await page.getByRole("combobox", { name: "Break down by" }).focus();
+    await pickFilter("bus");
+    await region("Breakdown")
+      .getByRole("heading", { name: `${grid} - Bus` })
+      .waitFor();
   });
 
   test("lists the imports, and undoes one after confirming", async () => {

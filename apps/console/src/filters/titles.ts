@@ -89,7 +89,9 @@ function shortenAround(words: readonly string[], differsAt: number, most: number
   const excerpt = (from: number, to: number): string => {
     const opening = from > 2 ? `${words.slice(0, 2).join(" ")} … ` : "";
     const middle = words.slice(from > 2 ? from : 0, to).join(" ");
-    return opening + (to < words.length ? `${middle.replace(/[,;:.]$/, "")}…` : middle);
+    // What follows a question mark is an instruction, such as "Select all that apply", and is not missed.
+    const isCut = to < words.length && !middle.endsWith("?");
+    return opening + (isCut ? `${middle.replace(/[,;:.]$/, "")}…` : middle);
   };
   const fits = (from: number, to: number): boolean => excerpt(from, to).length <= most;
   if (fits(0, words.length)) return excerpt(0, words.length);
@@ -97,7 +99,7 @@ function shortenAround(words: readonly string[], differsAt: number, most: number
   // The start is kept whole if the difference and the two words after it still fit.
   let from = fits(0, Math.min(differsAt + 3, words.length)) ? 0 : Math.max(differsAt - 1, 0);
   let to = differsAt + 1;
-  while (to < words.length && fits(from, to + 1)) to++;
+  while (to < words.length && !words[to - 1]?.endsWith("?") && fits(from, to + 1)) to++;
   while (from > 0 && fits(from - 1, to)) from--;
   return excerpt(from, to);
 }

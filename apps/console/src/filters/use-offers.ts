@@ -56,8 +56,11 @@ export function useOffers(search: string, asCriteria: boolean): Offers {
       .filter(({ id, name }) => includesText(`${name ?? ""}\n${id}`, search))
       .slice(0, mostInSection)
       .map((audience) => ({ audience, label: audience.name || audience.id, kind: "Saved audience" }));
-    // In a search they come last, so that Enter still takes the best filter.
-    const index = isSearch ? ofFilters.length : 1;
+    // Enter takes the first offer, so in a search they lead only if their name is what is being typed.
+    const isTyped = ({ label }: { label: string }): boolean => label.toLowerCase().startsWith(search.toLowerCase());
+    const leads = saved.some(isTyped) && !ofFilters[0]?.offers.slice(0, 1).some(isTyped);
+    const index = isSearch ? (leads ? 0 : ofFilters.length) : 1;
+    saved.sort((a, b) => Number(isTyped(b)) - Number(isTyped(a)));
     const all: OfferSection[] = [...ofFilters];
     return all
       .toSpliced(index, 0, { heading: "Saved audiences", offers: saved })

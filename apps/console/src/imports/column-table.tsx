@@ -1,7 +1,8 @@
 import type { ColumnOverride, ColumnReport, ImportReport } from "@eligo/survey-reader";
 import { type ReactNode, useState } from "react";
+import { type GridRow, gridRows } from "../filters/titles.ts";
 import { Select } from "../ui/fields.tsx";
-import { formatShare, listSome } from "../ui/format.ts";
+import { formatShare, shorten } from "../ui/format.ts";
 import { DraftInput } from "./draft-input.tsx";
 import { roleLabels, typeLabels } from "./plain-words.ts";
 
@@ -12,6 +13,9 @@ export function ColumnTable(props: {
   onCorrect: (index: number, change: ColumnOverride) => void;
 }): ReactNode {
   const { report, onCorrect } = props;
+  const grids = gridRows(
+    report.columns.flatMap(({ filterId, title, option }) => (filterId && title && !option ? { filterId, title } : [])),
+  );
   return (
     <table className="plan" aria-label="Columns">
       <thead>
@@ -25,8 +29,14 @@ export function ColumnTable(props: {
       </thead>
       <tbody>
         {report.columns.map((column, index) => (
-          // biome-ignore lint/suspicious/noArrayIndexKey: headers can repeat, and columns never move
-          <ColumnRow key={index} column={column} rows={report.rows} onCorrect={(change) => onCorrect(index, change)} />
+          <ColumnRow
+            // biome-ignore lint/suspicious/noArrayIndexKey: headers can repeat, and columns never move
+            key={index}
+            column={column}
+            grid={grids.get(column.filterId ?? "")}
+            rows={report.rows}
+            onCorrect={(change) => onCorrect(index, change)}
+          />
         ))}
       </tbody>
     </table>
@@ -35,10 +45,12 @@ export function ColumnTable(props: {
 
 function ColumnRow({
   column,
+  grid,
   rows,
   onCorrect,
 }: {
   column: ColumnReport;
+  grid?: GridRow;
   rows: number;
   onCorrect: (change: ColumnOverride) => void;
 }): ReactNode {
@@ -47,18 +59,16 @@ function ColumnRow({
   // A header such as Q4 says nothing, but is how the file and the warnings name the column.
   const isCoded = header !== question && !header.includes(" ") && header !== column.option;
   const isAnswer = role === "answer";
+  // Answers often hold commas, so commas cannot part them.
+  const contents = reason ? `Skipped, because ${reason}.` : examples.map((text) => shorten(text, 80)).join(" · ");
   return (
     <tr>
       <th scope="row">
-        {column.option ?? question} {column.option !== undefined && <span className="badge">Tick box</span>}{" "}
+        {column.option ?? grid?.row ?? question}{" "}
+        {column.option !== undefined && <span className="badge">Tick box</span>}{" "}
         {isCoded && <span className="badge">{header}</span>}
-        <p className="muted fine">
-          {column.option === undefined
-            ? reason
-              ? `Skipped, because ${reason}.`
-              : listSome(examples, String, " · ")
-            : question}
-        </p>
+        {grid && <p className="muted fine">{grid.question}</p>}
+        <p className="muted fine">{column.option === undefined ? contents : question}</p>
         {isAnswer && column.option === undefined && mayBeList(column) && (
           <Splitting column={column} onCorrect={onCorrect} />
         )}

@@ -76,9 +76,10 @@ function UndoDialog(props: { listed: ListedImport; onDone(outcome: Undo): void; 
   );
   return (
     <FormDialog isGrave title="Undo this import?" confirm="Undo the import" action={undo} {...handlers}>
-      <p>
-        <strong>{titleOf(listed)}</strong> <span className="muted">{detailsOf(listed)}</span>
-      </p>
+      <div>
+        <strong>{titleOf(listed)}</strong>
+        <p className="muted fine">{detailsOf(listed)}</p>
+      </div>
       <p>
         Its answers are taken back, and any that it replaced return. People and filters that came only from this file
         are removed. You can import the file again afterwards.

@@ -1,12 +1,11 @@
 import type { Audience, Study } from "@eligo/client";
 import { type FormEvent, type ReactNode, use, useId, useState } from "react";
-import { describe } from "../audience/words.ts";
+import { AudienceSummary } from "../audience/summary.tsx";
 import { go } from "../shell/address.ts";
 import { AccessContext, onConflict, useAction, useRead } from "../shell/api.ts";
-import { useCatalogue, useNames, useStudies } from "../shell/catalogue.ts";
+import { useCatalogue, useStudies } from "../shell/catalogue.ts";
 import { forgetDrafts } from "../shell/drafts.ts";
 import { changedMeanwhile, studyLink, studyReads } from "../studies/links.ts";
-import { shorten } from "../ui/format.ts";
 import { Icon } from "../ui/icon.tsx";
 import { idFrom } from "../ui/ids.ts";
 import { Card } from "../ui/layout.tsx";
@@ -35,7 +34,6 @@ interface Props {
 
 export function StudyForm({ criteria, activeWithinDays, published, draft, audienceLink, onChange }: Props): ReactNode {
   const formId = useId();
-  const names = useNames();
   const mayDraw = use(AccessContext).scope === "admin" && !published;
   const [dialog, setDialog] = useState<"quota" | "sample">();
   const close = (): void => setDialog(undefined);
@@ -75,7 +73,7 @@ export function StudyForm({ criteria, activeWithinDays, published, draft, audien
     <div className="columns">
       <form id={formId} className="stack" onSubmit={onSubmit}>
         <Card title="Audience" aside={audienceLink}>
-          <p>{shorten(describe(criteria, names), 600)}</p>
+          <AudienceSummary criteria={criteria} />
         </Card>
         <SettingsCard id={id} draft={draft} isPublished={published !== undefined} onChange={change} />
         <Card

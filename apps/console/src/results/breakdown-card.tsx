@@ -14,6 +14,7 @@ import { Loaded } from "../ui/states.tsx";
 const mostBands = 16;
 const firstValues = 12;
 const firstOfScale = 30;
+const longestInHeading = 28;
 
 export function BreakdownCard(props: { question: Question; by?: string; onChange: (by: string) => void }): ReactNode {
   const { question, by = "", onChange } = props;
@@ -29,7 +30,10 @@ export function BreakdownCard(props: { question: Question; by?: string; onChange
     <FilterPicker label="Break down by" placeholder="Another filter" onPick={({ filterId }) => onChange(filterId)} />
   );
   return (
-    <Card title={filter ? `Breakdown by ${names.filter(filter.filterId)}` : "Breakdown"} aside={picker}>
+    <Card
+      title={filter && fitsHeading(filter) ? `Breakdown by ${names.filter(filter.filterId)}` : "Breakdown"}
+      aside={picker}
+    >
       {catalogue && !filter ? (
         <p className="muted">No question has answers yet.</p>
       ) : (
@@ -39,6 +43,11 @@ export function BreakdownCard(props: { question: Question; by?: string; onChange
       )}
     </Card>
   );
+}
+
+/** A longer question is written out above the figures. */
+function fitsHeading({ title }: FilterSummary): boolean {
+  return title.length <= longestInHeading && !title.endsWith("?");
 }
 
 function GroupTable({ breakdown }: { breakdown: Groups }): ReactNode {
@@ -64,6 +73,7 @@ function GroupTable({ breakdown }: { breakdown: Groups }): ReactNode {
   ].filter(Boolean);
   return (
     <>
+      {!fitsHeading(filter) && <h3>{shorten(filter.title, 400)}</h3>}
       {shown.length > 0 && (
         <table className="bars" aria-label={filter.title}>
           <tbody>

@@ -7,7 +7,7 @@ import { statusNames } from "./standing.ts";
 export function changesIn(study: Study, before: Study | undefined, names: Names): string[] {
   const { name, status, criteria, places, timeLimitSeconds, excludes, quotas } = study;
   const cellsOf = ({ cells }: Study["quotas"][number]): string =>
-    listSome(cells, (cell) => `${cell.name || cell.id} ${formatCount(cell.size)}`);
+    listSome(cells, (cell) => `${formatCount(cell.size)} for “${shorten(cell.name || cell.id, 60)}”`, " and ");
   const settings: [field: keyof Study, label: string, text: string | false | null][] = [
     ["name", "Name", name],
     ["status", "Status", statusNames[status]],

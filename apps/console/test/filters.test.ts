@@ -11,18 +11,24 @@ const titlesOf = (...filters) => [...shortTitles(filters, gridRows(filters)).val
 
 describe("short titles", () => {
   test("keep the words in which long questions differ", () => {
-    const start = "Would you say that you are, on the whole, a keen follower of";
+    const start = "Would you say that you are, on the whole and compared with your friends, a keen follower of";
     expect(
       titlesOf(filter("a", `${start} the local football team?`), filter("b", `${start} the local rowing club?`)),
     ).toEqual([
-      "Would you … a keen follower of the local football team?",
-      "Would you … a keen follower of the local rowing club?",
+      "Would you … and compared with your friends, a keen follower of the local football team?",
+      "Would you … and compared with your friends, a keen follower of the local rowing club?",
     ]);
   });
 
-  test("end at the question mark, where an instruction follows", () => {
-    const question = "Which of these have you read?";
-    expect(titlesOf(filter("a", `${question} Please select all of those that apply.`))).toEqual([question]);
+  test("drop a closing instruction, but no second question, also before the box for another answer", () => {
+    const question = "Which kind of cake is usually served at your birthday party?";
+    const asked = `${question} Please select all of those that apply.`;
+    const double = "Do you own a dog? If so, how old is it?";
+    expect(titlesOf(filter("a", asked), filter("b", `${asked} - Other`), filter("c", double))).toEqual([
+      question,
+      `${question} - Other`,
+      double,
+    ]);
   });
 
   test("put a grid's row first, without what all rows begin with", () => {
@@ -90,6 +96,16 @@ test.each([
   ["Under 5 ft.", `5'0"`, `5'2"`, `5'11"`, `6'0"`],
   ["None", "1 to 2", "10 or more"],
   ["Less than 1 month", "1-6 months", "2 years", "More than 2 years"],
+  [
+    "Never",
+    "Less than once a year",
+    "Once a year",
+    "Every 3 months",
+    "Monthly",
+    "A few times per month",
+    "2-3 times a week",
+    "Every day",
+  ],
   ["Never", "Once in a while", "About half the time", "Usually", "Always"],
   ["Strongly agree", "Agree", "Neither agree nor disagree", "Disagree", "Strongly disagree", "No opinion"],
   [-2, 1, 10],

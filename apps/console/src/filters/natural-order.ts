@@ -17,7 +17,7 @@ export function inNaturalOrder<Item extends { readonly value: ResponseValue }>(
 ): Item[] | undefined {
   const keys = items.map(({ value }) => responseKey(value));
   const declared = choices.length <= longestDeclaredScale ? choices.map(responseKey) : [];
-  for (const scale of [listed(declared), band, listed(frequencies), opinionAmong(keys)]) {
+  for (const scale of [listed(declared), rate, band, listed(frequencies), opinionAmong(keys)]) {
     const placed = items.map((item, index) => ({ item, position: scale(keys[index] as string) }));
     const onScale = placed.filter(({ position }) => position !== undefined).length;
     if (onScale >= 2 && onScale > items.length / 2)
@@ -42,6 +42,19 @@ const frequencies = [
 const below = /^(?:<|≤|under|below|less than|fewer than|younger than|up to)/;
 const above = /^(?:>|≥|over|above|more than|older than|at least)/;
 const daysIn = { minute: 1 / 1440, hour: 1 / 24, day: 1, week: 7, month: 30, year: 365 };
+
+const timesIn: Readonly<Record<string, number>> = { twice: 2, couple: 2, few: 3, several: 4 };
+
+/** From "Never" by "Once a month" and "A few times a week" to "Every day". */
+const rate: Scale = (key) => {
+  if (key === "never") return [0, 0];
+  const plain = key.replace(/\bdaily\b/, "every day").replace(/\b(week|month|year)ly\b/, "every $1");
+  const [, word, unit] = /\b(once|twice|times?|every)\b.*\b(hour|day|week|month|year)s?\b/.exec(plain) ?? [];
+  if (unit === undefined) return undefined;
+  const amount = /\d+|twice|couple|few|several/.exec(plain)?.[0] ?? "1";
+  const times = (timesIn[amount] ?? Number(amount)) ** (word === "every" || /^once (?:every|in)/.test(plain) ? -1 : 1);
+  return [times / daysIn[unit as keyof typeof daysIn], below.test(key) ? -1 : Number(above.test(key))];
+};
 
 /** "Under 18" comes before "18-29", and "> 60" after "45-60". */
 const band: Scale = (key) => {

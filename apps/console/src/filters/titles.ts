@@ -8,18 +8,21 @@ export interface GridRow {
   readonly row: string;
 }
 
-const longestTitle = 56;
+const longestTitle = 90;
 const longestGridQuestion = 36;
 
 /** The ways in which survey tools write a question and a row, the surest first. */
 const gridTitles = [/^(.+?) ?\[(.+)\]$/, /^(.*?[?.:)]) [-–—] (.+)$/, /^(.+?) [-–—] (.+)$/];
 
+/** A closing "Please select all that apply." */
+const instruction = /(?<=[?.]) \(?(?:please )?(?:select|tick|check|choose|mark) (?:all|one|any|as many|up to)\b[^?]*$/i;
+
 /** The filters that are rows of a grid, by their ids. */
 export function gridRows(filters: readonly Titled[]): Map<string, GridRow> {
   const byQuestion = new Map<string, [filterId: string, row: string][]>();
   for (const { filterId, title } of filters) {
-    const [, question, row] = gridTitles.map((pattern) => pattern.exec(title)).find(Boolean) ?? [];
-    if (question && row) byQuestion.set(question, [...(byQuestion.get(question) ?? []), [filterId, row]]);
+    const split = splitTitle(title);
+    if (split) byQuestion.set(split.question, [...(byQuestion.get(split.question) ?? []), [filterId, split.row]]);
   }
   const grids = [...byQuestion].filter(([, rows]) => rows.length > 1);
   return new Map(
@@ -30,30 +33,40 @@ export function gridRows(filters: readonly Titled[]): Map<string, GridRow> {
   );
 }
 
+function splitTitle(title: string): GridRow | undefined {
+  const [, question, row] = gridTitles.map((pattern) => pattern.exec(title)).find(Boolean) ?? [];
+  return question && row ? { question, row } : undefined;
+}
+
 /** What every row begins with, up to a colon: the "Star Wars: " of "Star Wars: Episode I". */
 function sharedHeading(rows: readonly string[]): string {
   const heading = /^.+?: (?=\S)/.exec(rows[0] ?? "")?.[0] ?? "";
   return rows.every((row) => row.startsWith(heading)) ? heading : "";
 }
 
-/** A title for each filter that fits on a line and tells it from the others. A grid's row comes before its question. */
+/** A short title for each filter that tells it from the others. A grid's row comes before its question. */
 export function shortTitles(filters: readonly Titled[], grids: ReadonlyMap<string, GridRow>): Map<string, string> {
-  const plain = filters.filter(({ filterId }) => !grids.has(filterId));
-  const titles = shortenApart(
-    plain.map(({ title }) => title),
+  const plain = new Set(filters.filter(({ filterId }) => !grids.has(filterId)).map(({ title }) => title));
+  // The box for "Other" repeats its question, and must not decide how that question is cut.
+  const asFollowUp = (title: string): GridRow | undefined => {
+    const split = splitTitle(title);
+    return split && plain.has(split.question) && !splitTitle(split.question) ? split : undefined;
+  };
+  const shortQuestion = shortener(
+    [...plain].filter((title) => !asFollowUp(title)),
     longestTitle,
   );
-  const questions = shortenApart(
+  const shortGridQuestion = shortener(
     [...grids.values()].map(({ question }) => question),
     longestGridQuestion,
   );
-  const shortened = filters.map((filter) => {
-    const grid = grids.get(filter.filterId);
-    return {
-      ...filter,
-      title: grid ? `${grid.row} (${questions.get(grid.question)})` : (titles.get(filter.title) as string),
-    };
-  });
+  const shortTitle = ({ filterId, title }: Titled): string => {
+    const grid = grids.get(filterId);
+    if (grid) return `${grid.row} (${shortGridQuestion(grid.question)})`;
+    const followUp = asFollowUp(title);
+    return followUp ? `${shortQuestion(followUp.question)} - ${followUp.row}` : shortQuestion(title);
+  };
+  const shortened = filters.map((filter) => ({ ...filter, title: shortTitle(filter) }));
 
   // Only the id tells apart two filters of one title. One without answers is not offered, so it is no rival.
   const answered = tally(shortened.filter(({ hasAnswers }) => hasAnswers).map(({ title }) => title));
@@ -63,6 +76,12 @@ export function shortTitles(filters: readonly Titled[], grids: ReadonlyMap<strin
       return [filterId, needsId ? `${title} (${filterId})` : title];
     }),
   );
+}
+
+function shortener(questions: readonly string[], most: number): (question: string) => string {
+  const bare = (question: string): string => question.replace(instruction, "");
+  const short = shortenApart(questions.map(bare), most);
+  return (question) => short.get(bare(question)) ?? question;
 }
 
 /** Cuts long texts so that each keeps the words in which it differs from the text that is most like it. */
@@ -89,9 +108,7 @@ function shortenAround(words: readonly string[], differsAt: number, most: number
   const excerpt = (from: number, to: number): string => {
     const opening = from > 2 ? `${words.slice(0, 2).join(" ")} … ` : "";
     const middle = words.slice(from > 2 ? from : 0, to).join(" ");
-    // What follows a question mark is an instruction, such as "Select all that apply", and is not missed.
-    const isCut = to < words.length && !middle.endsWith("?");
-    return opening + (isCut ? `${middle.replace(/[,;:.]$/, "")}…` : middle);
+    return opening + (to < words.length ? `${middle.replace(/[,;:.]$/, "")}…` : middle);
   };
   const fits = (from: number, to: number): boolean => excerpt(from, to).length <= most;
   if (fits(0, words.length)) return excerpt(0, words.length);
@@ -99,7 +116,7 @@ function shortenAround(words: readonly string[], differsAt: number, most: number
   // The start is kept whole if the difference and the two words after it still fit.
   let from = fits(0, Math.min(differsAt + 3, words.length)) ? 0 : Math.max(differsAt - 1, 0);
   let to = differsAt + 1;
-  while (to < words.length && !words[to - 1]?.endsWith("?") && fits(from, to + 1)) to++;
+  while (to < words.length && fits(from, to + 1)) to++;
   while (from > 0 && fits(from - 1, to)) from--;
   return excerpt(from, to);
 }

@@ -107,9 +107,9 @@ function summary({ rows, columns, file }: ImportReport): string {
 
 function overlap({ participants, existing }: ImportReport): string {
   if (existing === 0) return "Everyone in this file is new to the panel.";
-  const rest = existing < participants ? ` The other ${counted(participants - existing, "is", "are")} new.` : "";
+  if (existing === participants) return "Everyone in this file is in the panel already, and it adds to their answers.";
   const known = `${formatCount(existing)} of the ${formatCount(participants)} ${existing === 1 ? "is" : "are"} in the panel already`;
-  return `${known}, and the file adds to their answers.${rest}`;
+  return `${known}, and the file adds to their answers. The other ${counted(participants - existing, "is", "are")} new.`;
 }
 
 /** Rows that carry their own dates may be older than the usual activity window, which would hide them. */

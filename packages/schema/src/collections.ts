@@ -42,6 +42,10 @@ export function distinct<Item>(items: Iterable<Item>): Item[] {
   return [...new Set(items)];
 }
 
+export function sum(numbers: readonly number[]): number {
+  return numbers.reduce((total, number) => total + number, 0);
+}
+
 /** The first index from 0 to `length` at which `isPast` holds. It must hold for every later index too. */
 export function firstIndex(length: number, isPast: (index: number) => boolean): number {
   let low = 0;

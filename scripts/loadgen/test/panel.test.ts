@@ -1,11 +1,11 @@
-import { dayOf, defaultLimits, isId, responseTable } from "@eligo/schema";
+import { dayOf, defaultLimits, isId, responseTable, sum } from "@eligo/schema";
 import { describe, expect, test } from "vitest";
 import { baselineEvents } from "../src/load/baseline.ts";
 import { AudienceSource, filterKinds, isVolatile, leafCounts } from "../src/panel/audiences.ts";
 import { leavesOf } from "../src/panel/criteria.ts";
 import { generatePanel } from "../src/panel/panel.ts";
 import { heaviestParticipant, personOf } from "../src/panel/people.ts";
-import { sum, times } from "../src/panel/random.ts";
+import { times } from "../src/panel/random.ts";
 import { presets, shapeOf } from "../src/panel/shape.ts";
 import { median } from "../src/report/statistics.ts";
 

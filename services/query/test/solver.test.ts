@@ -1,8 +1,9 @@
+import { sum } from "@eligo/schema";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { sample } from "../../../test/model/generate.ts";
 import { mostAtOnce } from "../../../test/model/quotas.ts";
-import { requireFit, sum } from "../src/quotas/solver/problem.ts";
+import { requireFit } from "../src/quotas/solver/problem.ts";
 import { tasks } from "../src/quotas/solver/tasks.ts";
 
 const soon = () => performance.now() + 60_000;

@@ -1,11 +1,11 @@
-import { formatDay } from "@eligo/schema";
+import { formatDay, sum } from "@eligo/schema";
 import { and, type Criteria, not, or, range, select } from "./criteria.ts";
 import { participantId } from "./ids.ts";
 import type { LiveStudy, Panel } from "./panel.ts";
 import type { QuestionKind } from "./question-drafts.ts";
 import type { Question } from "./questions.ts";
 import { byAge, bySex, bySexAndAge, type Quota, withPlaces } from "./quotas.ts";
-import { Random, sum, times } from "./random.ts";
+import { Random, times } from "./random.ts";
 
 export const leafCounts = [1, 2, 3, 5, 10, 20, 50] as const;
 

@@ -1,7 +1,7 @@
-import { type Day, type Declaration, type Response, responseKey } from "@eligo/schema";
+import { type Day, type Declaration, type Response, responseKey, sum } from "@eligo/schema";
 import { longTail } from "./long-tail.ts";
 import type { QuestionDraft } from "./question-drafts.ts";
-import { byQuantile, type Random, sum } from "./random.ts";
+import { byQuantile, type Random } from "./random.ts";
 import { screeners } from "./screeners.ts";
 
 const questionCount = 350;

@@ -65,10 +65,6 @@ export function byQuantile<Item>(items: readonly Item[], weights: readonly numbe
   return (quantile) => items[firstIndex(ends.length - 1, (at) => (ends[at] as number) > quantile * total)] as Item;
 }
 
-export function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
-}
-
 export function times<Item>(count: number, make: (index: number) => Item): Item[] {
   return Array.from({ length: count }, (_, index) => make(index));
 }

@@ -1,4 +1,4 @@
-import { sum } from "../panel/random.ts";
+import { sum } from "@eligo/schema";
 import type { Latency, Timing } from "./results.ts";
 
 /** By nearest rank, so it is always a value that was measured. */

@@ -1,6 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { groupBy } from "@eligo/schema";
-import { sum } from "../panel/random.ts";
+import { groupBy, sum } from "@eligo/schema";
 
 // What Linux says about processes in /proc. Elsewhere nothing is known, and no figure is made up in its place.
 

@@ -1,5 +1,6 @@
+import { sum } from "@eligo/schema";
 import { type Criteria, type Leaf, leavesOf, select } from "../panel/criteria.ts";
-import { sum, times } from "../panel/random.ts";
+import { times } from "../panel/random.ts";
 import type { Results, Timing } from "../report/results.ts";
 import { untilIdle } from "../site/idle.ts";
 import { type Bench, type Counted, comparedAudiences, countBy, counting, timed, timingOf } from "./bench.ts";

@@ -1,7 +1,7 @@
-import { chunks } from "@eligo/schema";
+import { chunks, sum } from "@eligo/schema";
 import { AudienceSource } from "../panel/audiences.ts";
 import { activeParticipant } from "../panel/people.ts";
-import { Random, sum, times } from "../panel/random.ts";
+import { Random, times } from "../panel/random.ts";
 import type { Results } from "../report/results.ts";
 import { latencyOf } from "../report/statistics.ts";
 import type { System } from "../site/system.ts";

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { chunks } from "@eligo/schema";
+import { chunks, sum } from "@eligo/schema";
 import { AudienceSource } from "../panel/audiences.ts";
 import { type Criteria, select } from "../panel/criteria.ts";
 import { activeParticipant, heaviestParticipant } from "../panel/people.ts";
-import { Random, sum, times } from "../panel/random.ts";
+import { Random, times } from "../panel/random.ts";
 import type { Results } from "../report/results.ts";
 import { latencyOf } from "../report/statistics.ts";
 import type { Endpoint } from "../traffic/endpoint.ts";

@@ -1,10 +1,10 @@
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import type { ParticipantDocument } from "@eligo/api";
-import { chunks, isList, isQuestion, studyFlags } from "@eligo/schema";
+import { chunks, isList, isQuestion, studyFlags, sum } from "@eligo/schema";
 import type pg from "pg";
 import type { Panel } from "../panel/panel.ts";
 import { type Person, personOf } from "../panel/people.ts";
-import { sum, times } from "../panel/random.ts";
+import { times } from "../panel/random.ts";
 import type { Results } from "../report/results.ts";
 import type { Endpoint } from "../traffic/endpoint.ts";
 import type { Bench } from "./bench.ts";

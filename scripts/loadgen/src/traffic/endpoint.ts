@@ -3,7 +3,7 @@ import { createReadStream } from "node:fs";
 import { request } from "node:http";
 import { text as readText } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
-import { sum } from "../panel/random.ts";
+import { sum } from "@eligo/schema";
 import { untilIdle } from "../site/idle.ts";
 
 /** The address of a running Eligo, and the keys that it needs, if any. Requests use the keys in turn. */

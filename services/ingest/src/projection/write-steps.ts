@@ -2,6 +2,7 @@ import type { Db, KeptRow, Numbers } from "@eligo/database";
 import {
   allFacts,
   countLists,
+  distinct,
   filtersInRow,
   filtersNamed,
   groupsNamed,
@@ -226,5 +227,5 @@ async function packWhereListsWereLeft(tx: Db, changes: readonly StudyChange<numb
   const left = changes.filter(({ before, after }) => (before & ~after & ~verdictFlags) !== 0);
   if (left.length === 0) return;
   await lockForPacking(tx);
-  await packStudies(tx, [...new Set(left.map(({ study }) => study))]);
+  await packStudies(tx, distinct(left.map(({ study }) => study)));
 }

@@ -1,12 +1,12 @@
 import { type Feasibility, feasibilityReply } from "@eligo/api";
 import { cellSizes, checkQuotas, requirePlacesForWeights } from "@eligo/eligibility";
 import { placesField, quotasField, type Route, route } from "@eligo/http";
-import { EligoError } from "@eligo/schema";
+import { EligoError, sum } from "@eligo/schema";
 import { z } from "zod";
 import { type Asker, audienceFields, readAudience, remarksOn } from "../audiences/audience.ts";
 import type { QueryContext } from "../context.ts";
 import { groupByCells } from "./groups.ts";
-import { availableIn, type Problem, sum } from "./solver/problem.ts";
+import { availableIn, type Problem } from "./solver/problem.ts";
 
 const feasibilityRequest = z.strictObject({ ...audienceFields, places: placesField, quotas: quotasField });
 

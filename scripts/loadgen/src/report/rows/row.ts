@@ -1,4 +1,4 @@
-import { sum } from "../../panel/random.ts";
+import { sum } from "@eligo/schema";
 import { processKinds } from "../../site/system.ts";
 import { fewBytes, microseconds } from "../format.ts";
 import type { Cost, Results, StageName } from "../results.ts";

@@ -34,7 +34,6 @@ export class ActiveCopies implements Follower {
   private readonly copies = new Map<string, Copy>();
   private readonly unfilled = new Set<string>();
   private readonly resized = new Set<string>();
-  private readonly bytesByTerm = new Map<string, number>();
   private numberingBytes = 0;
 
   constructor(private readonly originals: Originals) {
@@ -138,9 +137,10 @@ export class ActiveCopies implements Follower {
 
   private measure(): void {
     for (const term of this.resized) {
-      const bytes = this.copies.get(term)?.loaded.bytes() ?? 0;
-      this.originals.account(bytes - (this.bytesByTerm.get(term) ?? 0));
-      this.bytesByTerm.set(term, bytes);
+      const copy = this.copies.get(term) as Copy;
+      const bytes = copy.loaded.bytes();
+      this.originals.account(bytes - copy.accountedBytes);
+      copy.accountedBytes = bytes;
     }
     this.resized.clear();
     const bytes = this.numbering?.shorts.bytes() ?? 0;
@@ -149,9 +149,11 @@ export class ActiveCopies implements Follower {
   }
 
   private drop(term: string): void {
-    this.copies.get(term)?.loaded.free();
-    this.originals.account(-(this.bytesByTerm.get(term) ?? 0));
-    for (const byTerm of [this.copies, this.unfilled, this.resized, this.bytesByTerm]) byTerm.delete(term);
+    const copy = this.copies.get(term);
+    if (!copy) return;
+    copy.loaded.free();
+    this.originals.account(-copy.accountedBytes);
+    for (const byTerm of [this.copies, this.unfilled, this.resized]) byTerm.delete(term);
   }
 
   private dropAll(): void {

@@ -16,6 +16,7 @@ const tierSize = 1024;
  */
 export class Copy {
   filled = 0;
+  accountedBytes = 0;
   loaded: Copyable;
 
   constructor(

@@ -1,4 +1,5 @@
-import { availableIn, mostFor, type Problem, placesIn, requireFit, type Share, sum } from "./problem.ts";
+import { sum } from "@eligo/schema/collections";
+import { availableIn, mostFor, type Problem, placesIn, requireFit, type Share } from "./problem.ts";
 import { Program } from "./program.ts";
 import { Search } from "./search.ts";
 

@@ -1,4 +1,5 @@
-import { mostFor, type Problem, placesIn, requireFit, type Share, sum } from "./problem.ts";
+import { sum } from "@eligo/schema/collections";
+import { mostFor, type Problem, placesIn, requireFit, type Share } from "./problem.ts";
 import { Program, type Step } from "./program.ts";
 import { Search, tolerance } from "./search.ts";
 

@@ -1,5 +1,7 @@
 // What the solver is asked and what it answers. Quotas, cells and groups are known by their indexes.
 
+import { sum } from "@eligo/schema/collections";
+
 /** People who match exactly the same cells, so that any of them can stand in for another. */
 export interface Group {
   readonly count: number;
@@ -19,10 +21,6 @@ export interface Share {
   readonly count: number;
   /** For each quota, how many of them fill each of the group's `cells`. */
   readonly splits: readonly (readonly number[])[];
-}
-
-export function sum(numbers: readonly number[]): number {
-  return numbers.reduce((a, b) => a + b, 0);
 }
 
 export function placesIn(shares: readonly Share[]): number {

@@ -1,4 +1,5 @@
-import { type Problem, type Share, sum } from "./problem.ts";
+import { sum } from "@eligo/schema/collections";
+import type { Problem, Share } from "./problem.ts";
 
 /** A stretch of a group's places that all have the same cost. A group's steps must not fall in cost. */
 export interface Step {

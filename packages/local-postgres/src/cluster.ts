@@ -84,7 +84,6 @@ export function stopServer(folder: string): Promise<void> {
 }
 
 function serverSettings(cluster: string): Record<string, string> {
-  const { bavail, bsize } = statfsSync(cluster);
   const megabytes = Math.min(totalmem(), process.constrainedMemory?.() || Infinity) / 2 ** 20;
   return {
     listen_addresses: "127.0.0.1",
@@ -94,7 +93,7 @@ function serverSettings(cluster: string): Record<string, string> {
     maintenance_work_mem: `${Math.round(Math.min(megabytes / 16, 1024))}MB`,
     // A page is logged whole the first time that it changes after a checkpoint, which costs more than all else that an
     // event writes. So checkpoints are rare, as far as the disk has room for the log and a recovery takes only minutes.
-    max_wal_size: `${Math.round(Math.min(Math.max((bavail * bsize) / 2 ** 20 / 5, 1024), 12_288))}MB`,
+    max_wal_size: `${Math.round(Math.min(Math.max(roomForLog(cluster) / 2 ** 20 / 5, 1024), 12_288))}MB`,
     checkpoint_timeout: "20min",
     max_connections: "200",
     random_page_cost: "1.1",
@@ -105,6 +104,14 @@ function serverSettings(cluster: string): Record<string, string> {
     log_min_error_statement: "panic",
     log_error_verbosity: "terse",
   };
+}
+
+/** The free bytes of the disk, and those that the log has already, since its files are used again. */
+function roomForLog(cluster: string): number {
+  const { bavail, bsize } = statfsSync(cluster);
+  const log = join(cluster, "pg_wal");
+  const sizeOf = (name: string): number => statSync(join(log, name), { throwIfNoEntry: false })?.size ?? 0;
+  return readdirSync(log).reduce((bytes, name) => bytes + sizeOf(name), bavail * bsize);
 }
 
 /** Gives a file or a tree to the server's account, if this process is root and that account does not own it yet. */

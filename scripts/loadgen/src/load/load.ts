@@ -74,7 +74,9 @@ export async function loadPanel(options: LoadOptions): Promise<boolean> {
     await fillSearchColumns(database.db);
     await packHistory(client, options.generate(state.shape).panel, onProgress);
     await packAnswers(database.db, onProgress);
-    await client.query("analyze packed_study, packed_set, study, participant_group, filter, published_study");
+    // Left to autovacuum, these would be logged whole in the first minutes of traffic.
+    await client.query("vacuum (freeze, analyze) packed_study, packed_set");
+    await client.query("analyze study, participant_group, filter, published_study");
     await client.query("reset synchronous_commit");
     // A new epoch makes any query process that is already running read everything again.
     await advance(client, { ...state, next: "nothing", keys: [] }, () =>

@@ -33,6 +33,8 @@ test.skipIf(!redisAvailable())(
   async () => {
     const redis = await startRedis();
     onTestFinished(redis.stop);
+    // No process loads a value that nobody holds ahead of need.
+    const redOrMauve = select("colour", ["Red", "Mauve"]);
     const settings = { REDIS_URL: redis.url };
     const [first, stranger] = [await open({ settings }), await open({ settings })];
     await first.ingest(person("a"));
@@ -41,15 +43,15 @@ test.skipIf(!redisAvailable())(
     await expect
       .poll(
         async () => {
-          await counted(await open({ settings, role: "query", databaseUrl: first.databaseUrl }), red);
-          return counted(await open({ settings, role: "query", databaseUrl: first.databaseUrl }), red);
+          await counted(await open({ settings, role: "query", databaseUrl: first.databaseUrl }), redOrMauve);
+          return counted(await open({ settings, role: "query", databaseUrl: first.databaseUrl }), redOrMauve);
         },
         { timeout: 20_000 },
       )
       .toBe("1 from cache");
-    expect(await counted(stranger, red)).toBe("3 from bitmap");
+    expect(await counted(stranger, redOrMauve)).toBe("3 from bitmap");
     await first.ingest(person("b"));
-    await expect.poll(() => counted(first, red), { timeout: 20_000 }).toBe("2 from bitmap");
+    await expect.poll(() => counted(first, redOrMauve), { timeout: 20_000 }).toBe("2 from bitmap");
   },
 );
 
@@ -115,4 +117,21 @@ test("a query process reloads when an entry in the middle of the feed is missing
      insert into feed select position, mark, gen_random_uuid(), now(), '{}', '{}' from feed_head`,
   );
   expect(await counted(eligo, red, { fresh: true })).toBe("1 from bitmap");
+});
+
+test("a new process loads the questions that were used lately, and no others", async () => {
+  const first = await open();
+  await first.ingest(person("a"));
+  const start = () => open({ role: "query", databaseUrl: first.databaseUrl });
+  const metric = async (eligo, name) =>
+    Number((await eligo.ok("GET", "/metrics")).split(`\n${name} `)[1].split("\n")[0]);
+  const misses = (eligo) => metric(eligo, 'eligo_count_cache_lookups_total{result="miss"}');
+  const bytesUnused = await metric(await start(), "eligo_bitmap_memory_bytes");
+  await counted(first, select("colour", "Blue"));
+  await expect.poll(() => runSql(first.databaseUrl, "select from filter_usage"), { timeout: 20_000 }).toHaveLength(1);
+
+  const next = await start();
+  await expect.poll(() => metric(next, "eligo_bitmap_memory_bytes"), { timeout: 20_000 }).toBeGreaterThan(bytesUnused);
+  expect([await counted(next, red), await misses(next)]).toEqual(["1 from bitmap", 0]);
+  expect([await counted(next, cat), await misses(next)]).toEqual(["1 from bitmap", 1]);
 });

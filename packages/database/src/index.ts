@@ -5,6 +5,7 @@ export * from "./driver.ts";
 export * from "./failures.ts";
 export * from "./feed-head.ts";
 export * from "./fill-search-columns.ts";
+export * from "./filter-usage.ts";
 export * from "./kept-participants.ts";
 export * from "./numbers.ts";
 export * from "./packed-columns.ts";

@@ -13,6 +13,7 @@ import { BitmapIndex } from "./bitmaps/bitmap-index.ts";
 import { startingSources } from "./bitmaps/load.ts";
 import type { QueryContext } from "./context.ts";
 import { Engines } from "./engines/engines.ts";
+import { loadMostUsed } from "./filters/load-most-used.ts";
 import { filterRoutes } from "./filters/routes.ts";
 import { importRoutes } from "./imports/routes.ts";
 import { StudyLister } from "./lists/list-for-participant.ts";
@@ -122,10 +123,14 @@ export async function openQueryService(options: QueryOptions): Promise<QueryServ
   );
 
   const closing = new AbortController();
+  let loadingMostUsed: Promise<void> | undefined;
   const background = [
-    repeat("matching studies", 50, log, async () =>
-      matches?.update(context.studies.offers(context.present()), closing.signal),
-    ),
+    repeat("matching studies", 50, log, async () => {
+      await matches?.update(context.studies.offers(context.present()), closing.signal);
+      // Lists come first. Whatever this fails to load is left to the first request that needs it.
+      loadingMostUsed ??=
+        index && loadMostUsed(context, index, options.bitmapBytes / 2, closing.signal).catch(() => {});
+    }),
     repeat("copying the active participants", 50, log, () => yieldToEventLoop().then(() => active?.update())),
     // Requests catch up by themselves. This only keeps an idle process from falling behind.
     repeat("following the feed", 250, log, () => feed.catchUp()),
@@ -152,6 +157,7 @@ export async function openQueryService(options: QueryOptions): Promise<QueryServ
       feed.stop();
       closing.abort();
       await Promise.all(background.map((loop) => loop.stop()));
+      await loadingMostUsed;
       await context.usage.save().catch(() => {});
       await context.solver.close();
       cache.close();

@@ -4,6 +4,7 @@ import {
   keptFrom,
   lockKeptRows,
   readFilters,
+  readFilterUsage,
   readNumbers,
   readPromotions,
   rows,
@@ -26,11 +27,7 @@ export interface PromotionReport {
 
 /** The promoted columns, and the questions that audiences named most in the last 30 days. */
 export async function promotionReport(db: Db): Promise<PromotionReport> {
-  const usage = await rows(
-    db,
-    sql<{ filterId: string; uses: number }>`
-      select filter_id as "filterId", sum(uses)::float8 as uses from filter_usage where day > current_date - 30 group by 1 order by 2 desc, 1`,
-  );
+  const usage = await readFilterUsage(db);
   const assigned = await readPromotions(db, "assigned");
   const columns = await db
     .selectFrom("promoted_column")

@@ -1,7 +1,6 @@
 import type { Log } from "@eligo/background";
 import { describeFailure } from "@eligo/database";
 import type { Clock } from "@eligo/schema";
-import { Redis } from "ioredis";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 
@@ -42,6 +41,8 @@ function inProcess(): CountCache {
 }
 
 async function inRedis(url: string, log: Log): Promise<CountCache> {
+  // Loaded only where it is used, since that is a part of every start.
+  const { Redis } = await import("ioredis");
   // By default ioredis queues commands while it is disconnected, and waits for ever on a frozen server.
   const redis = new Redis(url, {
     lazyConnect: true,

@@ -1,3 +1,4 @@
+import { setTimeout as sleep, setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { directorySource, type Source } from "@eligo/audience-compiler";
 import type { Changes } from "@eligo/schema";
 import type { Feed, Follower } from "../live/feed.ts";
@@ -25,6 +26,9 @@ export class TooLargeToHold extends Error {}
 /** However low the bound, a request may hold this much while it runs. */
 const leastWorkingBytes = 64 * 2 ** 20;
 
+/** Background work waits for the loads of requests to end, but no longer than this, since lists need the match table. */
+const longestWaitMs = 200;
+
 /**
  * The bitmaps in memory, all at one position of the feed, within a bound. A source is loaded from any snapshot, and
  * then the changes since before the load are replayed over it: they assign, so those it already has do no harm.
@@ -44,8 +48,10 @@ export class BitmapIndex implements Follower {
     private readonly maxBytes: number,
   ) {}
 
-  get isLoading(): boolean {
-    return this.loads > 0;
+  /** Background work calls this before each step, so that requests and their loads go first. */
+  async giveWay(): Promise<void> {
+    await yieldToEventLoop();
+    for (const end = performance.now() + longestWaitMs; this.loads > 0 && performance.now() < end; ) await sleep(5);
   }
 
   holds(sources: Iterable<Source>): boolean {

@@ -1,4 +1,4 @@
-import { setTimeout as sleep, setImmediate as yieldToEventLoop } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { directorySource, type Subject, visibleSource } from "@eligo/audience-compiler";
 import { isFull } from "@eligo/eligibility";
 import type { Changes } from "@eligo/schema";
@@ -11,9 +11,6 @@ import type { Follower } from "../live/feed.ts";
 import type { ListedOffer, Offers } from "../live/studies.ts";
 import { type Column, Columns } from "./columns.ts";
 import { isSet, MatchTable } from "./match-table.ts";
-
-/** A study waits for the loads of requests to end, but no longer than this, since lists need the table. */
-const longestWaitMs = 200;
 
 /** Everyone's bits are worked out again once one participant in fifty is stale, and at least this many are. */
 const staleShare = 1 / 50;
@@ -128,7 +125,7 @@ export class LiveMatches implements Follower {
       this.stale.free();
     }
     for (const column of columns.all.filter(({ isWritten }) => isRenewal || !isWritten)) {
-      await this.giveWay();
+      await this.index.giveWay();
       if (signal.aborted || !(await this.write(columns, column))) return;
     }
     this.formerlyStale.free();
@@ -144,12 +141,6 @@ export class LiveMatches implements Follower {
     this.corrections.clear();
     if (columns) this.columns = columns;
     else this.dropColumns();
-  }
-
-  private async giveWay(): Promise<void> {
-    await yieldToEventLoop();
-    for (const end = performance.now() + longestWaitMs; this.index.isLoading && performance.now() < end; )
-      await sleep(5);
   }
 
   /** Says whether these are still the present columns. */

@@ -1,7 +1,7 @@
 import type { Db } from "@eligo/database";
 import { sql } from "kysely";
 
-/** Counts how often audiences name each filter, for `eligo promote`. */
+/** Counts how often audiences name each filter, so that the most used can be promoted, and loaded first. */
 export class Usage {
   private uses = new Map<string, number>();
 

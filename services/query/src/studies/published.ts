@@ -55,5 +55,5 @@ export function withPlaces({ study, placesTaken, taken }: Published, disclosure:
     const cells = quota.cells.map((cell) => ({ ...cell, ...disclosure.counts({ taken: takenIn(cell) }) }));
     return { ...quota, cells, ...disclosure.counts({ outside: placesTaken - inCells }) };
   });
-  return { ...shown, quotas, ...disclosure.counts({ placesTaken: placesTaken }) };
+  return { ...shown, quotas, ...disclosure.counts({ placesTaken }) };
 }

@@ -1,6 +1,6 @@
 import type { FilterSummary } from "@eligo/api";
 import { answered, everybody } from "@eligo/audience-compiler";
-import { type Db, rows } from "@eligo/database";
+import { type Db, readFilterUsage, rows } from "@eligo/database";
 import { groupBy, isQuestion, responseTable } from "@eligo/schema";
 import { sql } from "kysely";
 import type { QueryContext } from "../context.ts";
@@ -14,26 +14,18 @@ export async function withUsage(
 ): Promise<FilterSummary[]> {
   const ids = filters.map(({ filterId }) => filterId);
   const standardIds = ids.filter((id) => !isQuestion(id));
-  const [uses, questions, standard] = await Promise.all([
-    context.reads.quick(recentUses),
+  const [usage, questions, standard] = await Promise.all([
+    context.reads.quick(readFilterUsage),
     context.reads.snapshot("audience", request.signal, (db) => answeredQuestions(db, ids.filter(isQuestion))),
     answeredStandardFilters(context, standardIds, request),
   ]);
+  const uses = new Map(usage.map(({ filterId, uses }) => [filterId, uses]));
   const withAnswers = new Set([...questions, ...standard]);
   return filters.map((filter) => ({
     ...filter,
     uses: uses.get(filter.filterId) ?? 0,
     hasAnswers: withAnswers.has(filter.filterId),
   }));
-}
-
-async function recentUses(db: Db): Promise<Map<string, number>> {
-  const found = await rows(
-    db,
-    sql<{ id: string; uses: number }>`
-      select filter_id as id, sum(uses)::float8 as uses from filter_usage where day > current_date - 30 group by 1`,
-  );
-  return new Map(found.map(({ id, uses }) => [id, uses]));
 }
 
 /** Each search stops at the first holder. Counting on an engine would load a bitmap for every question. */

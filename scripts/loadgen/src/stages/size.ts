@@ -24,7 +24,12 @@ export async function measureSize(bench: Bench, pool: pg.Pool, query: Endpoint):
 
 // Facts are counted from the generator and from participants' documents, so the count holds however they are stored.
 
+/** Counting takes minutes on a large panel, and a run measures the size twice. */
+const countedFacts = new WeakMap<Panel, number>();
+
 async function factsLoaded({ panel, onProgress }: Bench): Promise<number> {
+  const counted = countedFacts.get(panel);
+  if (counted !== undefined) return counted;
   const total = panel.shape.participants;
   let facts = 0;
   for (let number = 1; number <= total; number++) {
@@ -34,6 +39,7 @@ async function factsLoaded({ panel, onProgress }: Bench): Promise<number> {
       await yieldToEventLoop();
     }
   }
+  countedFacts.set(panel, facts);
   return facts;
 }
 

@@ -10,15 +10,23 @@ export let words = new Int32Array(memory.buffer);
 /** The last page given back is the next taken, while it is still in the processor's cache. */
 const free: number[] = [];
 
+/** No page from this address on has been given out, so the system has not had to supply it. */
+let firstUnused = words.byteLength;
+
+const growthUnitBytes = 2 ** 16;
+
 /** The address of a page with any content. */
 export function takePage(): number {
-  if (free.length === 0) {
-    const start = words.byteLength;
-    memory.grow(256);
-    words = new Int32Array(memory.buffer);
-    for (let page = words.byteLength - pageBytes; page >= start; page -= pageBytes) free.push(page);
-  }
-  return free.pop() as number;
+  if (free.length > 0) return free.pop() as number;
+  if (firstUnused === words.byteLength) grow();
+  firstUnused += pageBytes;
+  return firstUnused - pageBytes;
+}
+
+/** V8 collects all garbage each time that this memory grows, so it grows seldom: it doubles, by 16 to 256 MB. */
+function grow(): void {
+  memory.grow(Math.min(Math.max(words.byteLength, 2 ** 24), 2 ** 28) / growthUnitBytes);
+  words = new Int32Array(memory.buffer);
 }
 
 export function givePage(page: number): void {

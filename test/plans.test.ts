@@ -20,6 +20,7 @@ beforeAll(async () => {
     times(3000, (n) => [
       answered(`p${n}`, "pet", `kind ${n % 500}`),
       answered(`p${n}`, "height", n),
+      answered(`p${n}`, "colour", n % 2 ? "red" : "blue"),
       { type: "StudyStarted", participantId: `p${n}`, studyId: `s${n % 1000}` },
     ]).flat(),
   );
@@ -35,10 +36,32 @@ async function planOf(criteria) {
   return textOf(await runSql(eligo.databaseUrl, `explain (costs off) ${sql}`, parameters));
 }
 
+const heights = (lower, upper) => ({ type: "NUMBER_RANGE", filterId: "height", selectedRange: { lower, upper } });
+
 test("a response and a range are found through their tables' keys", async () => {
   expect(await planOf(select("pet", "kind 7"))).toMatch(/Scan (using|on) participant_response_p_pkey/);
-  const range = { type: "NUMBER_RANGE", filterId: "height", selectedRange: { lower: 5, upper: 9 } };
-  expect(await planOf(range)).toMatch(/Scan (using|on) participant_number_pkey/);
+  expect(await planOf(heights(5, 9))).toMatch(/Scan (using|on) participant_number_pkey/);
+});
+
+const onePerson = select("participant-id", "p7");
+
+test.each([
+  ["under an OR", [onePerson, { type: "OR", criteria: [heights(5, 900), select("pet", "kind 8")] }]],
+  ["among many criteria", [onePerson, select("pet", "kind 7"), select("colour", "red"), heights(5, 900)]],
+  [
+    "excluded among many criteria",
+    [onePerson, select("pet", "kind 7"), select("colour", "red"), { type: "NOT", criteria: heights(5, 900) }],
+  ],
+])("a range %s is read once, however few participants the planner expects", async (_, criteria) => {
+  const plan = await planOf({ type: "AND", criteria });
+  expect(plan).toMatch(/InitPlan.*\n(.*\n)?.* on participant_number/);
+  expect(plan).toContain("hashed SubPlan");
+});
+
+test("an OR of two questions tests each participant, and is not joined", async () => {
+  const plan = await planOf({ type: "OR", criteria: [select("pet", "kind 7"), select("colour", "red")] });
+  expect(plan).toContain("SubPlan");
+  expect(plan).not.toMatch(/Join|Nested Loop/);
 });
 
 test("a blocklist reads only its own studies, and unpacks them once", async () => {

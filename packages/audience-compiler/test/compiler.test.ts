@@ -28,7 +28,7 @@ test("SQL has a CTE for each table leaf, tests promoted columns directly, and bi
     where not p.banned and not p.deleted
       and (p.single_4 = any($1::int8[]) or p.overflow && $1::int8[])
       and (p.date_of_birth between $2::date and $3::date or p.stated_age between $4::float8 and $5::float8)
-      and exists (select from leaf_1 where participant = p.number)
+      and exists (select from leaf_1 where participant = p.number) is true
       and not (p.number in (select participant from leaf_2))"
   `);
   expect(parameters.slice(1, 5)).toEqual(["1990-06-16", "2000-06-15", 26, 35]);

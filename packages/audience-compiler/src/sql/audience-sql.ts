@@ -7,8 +7,8 @@ import { Parameters, type Statement } from "./parameters.ts";
 const mostLeavesJoined = 64;
 
 /**
- * Beyond this many leaves, the planner may expect so few participants that it would unpack a study's members again for
- * each of them. So packed members are then not joined, but hashed once.
+ * Beyond this many leaves, the planner may expect so few participants that it would unpack a study's members, or scan a
+ * range, again for each of them. So those are then not joined, but hashed once.
  */
 const mostLeavesJoinedToPacked = 3;
 
@@ -25,25 +25,25 @@ export class AudienceSql {
     const conjuncts = condition.kind === "and" ? condition.children : [condition];
     const leaves = leavesOf(condition).length;
     this.joinsPacked = leaves <= mostLeavesJoinedToPacked;
-    const tests = conjuncts.map((child) => this.test(child));
+    const tests = conjuncts.map((child) => this.test(child, this.joinsPacked));
     const joined = ["not p.banned and not p.deleted", ...tests].join("\n  and ");
     return leaves > mostLeavesJoined ? `where (${joined}) is true` : `where ${joined}`;
   }
 
   /** True for those who match; false or NULL for the rest. */
-  test(condition: Condition): string {
+  test(condition: Condition, joinsRange = false): string {
     switch (condition.kind) {
       case "and":
         return `(${condition.children.map((child) => this.test(child)).join(" and ") || "true"})`;
       case "or":
         return this.anyOf(condition.children);
       case "not": {
-        const leaf = this.leaf(condition.child);
+        const leaf = this.leaf(condition.child, joinsRange);
         if ("test" in leaf) return `(${leaf.test}) is not true`;
         return leaf.isPacked ? `not ${this.among([leaf.members])}` : `not ${this.exists([leaf.members])}`;
       }
       default:
-        return this.anyOf([condition]);
+        return this.anyOf([condition], joinsRange);
     }
   }
 
@@ -52,18 +52,22 @@ export class AudienceSql {
     return { sql, parameters: this.parameters.values };
   }
 
-  /** Table leaves under an OR share one CTE, so that the OR can still be one join. */
-  private anyOf(conditions: readonly Condition[]): string {
+  /** Table leaves under an OR share one CTE, so that one hash table serves them all. */
+  private anyOf(conditions: readonly Condition[], joinsRange = false): string {
     const tests: string[] = [];
     const members: string[] = [];
     const packed: string[] = [];
     for (const condition of conditions) {
       const part =
-        "children" in condition || condition.kind === "not" ? { test: this.test(condition) } : this.leaf(condition);
+        "children" in condition || condition.kind === "not"
+          ? { test: this.test(condition) }
+          : this.leaf(condition, joinsRange);
       if ("test" in part) tests.push(part.test);
       else (part.isPacked ? packed : members).push(part.members);
     }
-    if (members.length > 0) tests.push(this.exists(members.slice(0, mostLeavesJoined)));
+    // A union is never joined: the planner expects 200 participants of any, and would fetch millions one by one.
+    if (members.length > 1) tests.push(`${this.exists(members.slice(0, mostLeavesJoined))} is true`);
+    else if (members.length === 1) tests.push(this.exists(members));
     for (const query of members.slice(mostLeavesJoined)) tests.push(this.exists([query]));
     for (const some of chunks(packed, mostLeavesJoined)) {
       tests.push(this.joinsPacked ? this.among(some) : `${this.among(some)} is true`);
@@ -71,8 +75,14 @@ export class AudienceSql {
     return tests.length === 1 ? (tests[0] as string) : `(${tests.join(" or ") || "false"})`;
   }
 
-  private leaf(leaf: Leaf): LeafSql {
-    return leafSql(leaf, this.promotions, this.parameters);
+  /**
+   * A range's rows are in order of value, so looking for one participant among them is a scan. Unless it is joined, it
+   * is packed into an array. The planner takes any array for small, and so hashes it whatever `work_mem` is.
+   */
+  private leaf(leaf: Leaf, joinsRange: boolean): LeafSql {
+    const sql = leafSql(leaf, this.promotions, this.parameters);
+    if (leaf.kind !== "range" || joinsRange || "test" in sql) return sql;
+    return { members: `select unnest(array(${sql.members})) as participant`, isPacked: true };
   }
 
   private exists(members: readonly string[]): string {

@@ -1,4 +1,3 @@
-import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { type Log, repeat } from "@eligo/background";
 import type { Database } from "@eligo/database";
 import type { EventLog } from "@eligo/event-store";
@@ -131,7 +130,7 @@ export async function openQueryService(options: QueryOptions): Promise<QueryServ
       loadingMostUsed ??=
         index && loadMostUsed(context, index, options.bitmapBytes / 2, closing.signal).catch(() => {});
     }),
-    repeat("copying the active participants", 50, log, () => yieldToEventLoop().then(() => active?.update())),
+    repeat("copying the active participants", 50, log, async () => index?.giveWay().then(() => active?.update())),
     // Requests catch up by themselves. This only keeps an idle process from falling behind.
     repeat("following the feed", 250, log, () => feed.catchUp()),
     repeat("measuring bitmaps", 2000, log, async () => index?.upkeep()),

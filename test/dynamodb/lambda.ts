@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { json } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
 import { DynamoDBStreams } from "@aws-sdk/client-dynamodb-streams";
+import { connect, waitForReaders } from "@eligo/database";
 import { createDatabase, runSql, temporaryFolder } from "@eligo/test-support";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { bundleLambda } from "../../scripts/bundle-lambda.js";
@@ -85,7 +86,12 @@ export function inLambda(servers) {
     });
 
     const send = (...events) => eligo.ok("POST", "/v1/events", events);
-    const owners = (pet) => eligo.count(select("pet", pet));
+    /** Lambda acknowledges nothing to a writer, so it returns without waiting for readers to see its commit. */
+    async function owners(pet) {
+      const { db, close } = connect(settings.DATABASE_URL, { connections: 1 });
+      await waitForReaders(db).finally(close);
+      return eligo.count(select("pet", pet));
+    }
 
     test("projects real records, repeated and in any order, which hold no answer", async () => {
       await send(answer("a", "pet", "Dog", { id: "e" }), answer("b", "pet", "Cat"));

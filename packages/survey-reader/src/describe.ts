@@ -1,5 +1,5 @@
 import { distinct } from "@eligo/schema";
-import type { Column } from "./plan/columns.ts";
+import type { Column } from "./columns/column.ts";
 import type { Plan, Question, Source } from "./plan/plan.ts";
 import type { ColumnReport } from "./report.ts";
 

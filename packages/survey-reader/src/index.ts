@@ -1,4 +1,4 @@
-export { fingerprintOf } from "./fingerprint.ts";
+export { originOf } from "./fingerprint.ts";
 export * from "./options.ts";
 export * from "./read-survey.ts";
 export * from "./report.ts";

@@ -1,13 +1,13 @@
 import { type Catalogue, type Inference, type Instant, isList, type Limits, quote } from "@eligo/schema";
+import type { Column } from "./columns/column.ts";
+import { profileColumns } from "./columns/profile-columns.ts";
 import { describeColumns } from "./describe.ts";
 import { Lines, notATable } from "./faults.ts";
 import { dataRows } from "./header/data-rows.ts";
 import { findLayout } from "./header/layout.ts";
 import type { ImportOptions } from "./options.ts";
-import type { Column } from "./plan/columns.ts";
 import { assignFilterIds, dropsOddCells, firstColumnOf } from "./plan/filter-ids.ts";
 import { planColumns } from "./plan/plan.ts";
-import { profileColumns } from "./plan/profile-columns.ts";
 import type { ImportProgress, ImportReport } from "./report.ts";
 import { checkRows } from "./rows/check-rows.ts";
 import { type DataRow, numberRows } from "./rows/number-rows.ts";
@@ -19,7 +19,7 @@ import { label, Warnings } from "./warnings.ts";
 
 export interface SurveyRequest {
   readonly options: ImportOptions;
-  /** From `fingerprintOf`. Made participant ids come from it. */
+  /** From `originOf`. Made participant ids come from it. */
   readonly fingerprint: string;
   readonly catalogue: Catalogue;
   readonly limits: Limits;

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { defaultLimits, type Filter, initialFilter, type Limits, standardFilters } from "@eligo/schema";
 import { strToU8, zipSync } from "fflate";
-import { fingerprintOf, type ImportOptions, readSurvey } from "../src/index.ts";
+import { type ImportOptions, originOf, readSurvey } from "../src/index.ts";
 
 interface Setting {
   filters?: (Partial<Filter> & { filterId: string })[];
@@ -19,7 +19,7 @@ export async function read(content: string | Uint8Array, options: ImportOptions 
     const filters = (setting.filters ?? []).map((filter) => ({ ...initialFilter(filter.filterId), ...filter }));
     const survey = await readSurvey(path, {
       options,
-      fingerprint: await fingerprintOf(path, options),
+      fingerprint: (await originOf(path, options)).fingerprint,
       catalogue: new Map([...standardFilters, ...filters].map((filter) => [filter.filterId, filter])),
       limits: { ...defaultLimits, ...setting.limits },
       now: Date.parse("2026-06-01T12:00:00Z"),

@@ -1,4 +1,5 @@
-import { withheldMarkers } from "../tools/prolific.ts";
+/** What Prolific writes in place of an answer that it may no longer share. It outlives a merge into another file. */
+const withheldMarkers = ["CONSENT_REVOKED", "DATA_EXPIRED"];
 
 /** Written by programs, never by participants. Their case is exact, because Nan and Null are names. */
 const machineMarkers = new Set(

@@ -2,10 +2,8 @@ import { responseKey } from "@eligo/schema";
 import { parseDate } from "../cells/dates.ts";
 import { isMissingMarker } from "../cells/missing.ts";
 import { isCode, isSymbolUnit, parseNumber } from "../cells/numbers.ts";
+import { idRank } from "../id-names.ts";
 import { type Cell, isFilled, type Row } from "../tables/table.ts";
-import { isImportIdRow } from "../tools/qualtrics.ts";
-import { isResponseMarker } from "../tools/surveymonkey.ts";
-import { idRank } from "./id-names.ts";
 
 // What tells a row of a header from a row of answers.
 
@@ -68,10 +66,6 @@ function isYear(cell: Cell | undefined): boolean {
 
 export function namesIds({ cells }: Row): boolean {
   return cells.some((cell) => idRank(String(cell)) !== undefined);
-}
-
-export function isExportersRow(row: Row): boolean {
-  return isImportIdRow(row) || row.cells.some(isResponseMarker);
 }
 
 export function filledIndexes({ cells }: Row): number[] {

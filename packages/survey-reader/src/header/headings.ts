@@ -1,6 +1,5 @@
 import { type Cell, isFilled, type Row, type Table } from "../tables/table.ts";
-import { isImportIdRow } from "../tools/qualtrics.ts";
-import { isResponseMarker } from "../tools/surveymonkey.ts";
+import { isImportIdRow, isResponseMarker } from "./exporters-rows.ts";
 
 /** What the header says about one column. */
 export interface Heading {

@@ -1,6 +1,5 @@
+import { idRank } from "../id-names.ts";
 import { isFilled, type Row } from "../tables/table.ts";
-import { isImportIdRow } from "../tools/qualtrics.ts";
-import { isResponseMarker } from "../tools/surveymonkey.ts";
 import {
   dataShare,
   filledIndexes,
@@ -11,8 +10,8 @@ import {
   mostDataInHeader,
   namesGroups,
 } from "./evidence.ts";
+import { isImportIdRow, isResponseMarker } from "./exporters-rows.ts";
 import { isQuestionCode } from "./headings.ts";
-import { idRank } from "./id-names.ts";
 
 export const maxHeaderRows = 3;
 

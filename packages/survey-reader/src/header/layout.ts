@@ -1,7 +1,8 @@
 import { invalidFile, invalidOption, linesOf, notATable } from "../faults.ts";
 import type { ImportOptions } from "../options.ts";
 import { isGrid, type Row, type Table } from "../tables/table.ts";
-import { dataShare, isExportersRow, namesIds } from "./evidence.ts";
+import { dataShare, namesIds } from "./evidence.ts";
+import { isExportersRow } from "./exporters-rows.ts";
 import { findHeaderHeight, maxHeaderRows } from "./height.ts";
 import { findHeaderStart } from "./start.ts";
 

@@ -1,10 +1,10 @@
 import { quote } from "@eligo/schema";
 import type { ListFormat } from "../cells/lists.ts";
+import type { Column } from "../columns/column.ts";
+import type { Profile } from "../columns/profile.ts";
 import type { DateOrder, DecimalMark, ImportOptions } from "../options.ts";
 import type { Tool } from "../tools/tool.ts";
 import type { Warnings } from "../warnings.ts";
-import type { Column } from "./columns.ts";
-import type { Profile } from "./profile.ts";
 
 /** What settles 01/02/2024, 1.234 and 1,3 where their own column does not. */
 export interface Conventions {

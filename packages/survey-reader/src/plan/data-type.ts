@@ -1,10 +1,10 @@
 import { type DataType, quote } from "@eligo/schema";
 import { dateFromNumber } from "../cells/dates.ts";
 import { isSymbolUnit } from "../cells/numbers.ts";
+import type { Column } from "../columns/column.ts";
+import type { Profile } from "../columns/profile.ts";
 import type { Warnings } from "../warnings.ts";
-import type { Column } from "./columns.ts";
 import { isPostcode, meaningOf } from "./names.ts";
-import type { Profile } from "./profile.ts";
 
 const namesDate = /date\b|datum|birth|\bdob\b|timestamp/i;
 const namesEvent =

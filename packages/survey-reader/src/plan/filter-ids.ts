@@ -11,9 +11,9 @@ import {
   quote,
   type Response,
 } from "@eligo/schema";
+import type { Column } from "../columns/column.ts";
 import { invalidFile, invalidOption } from "../faults.ts";
 import { label, type Warnings } from "../warnings.ts";
-import type { Column } from "./columns.ts";
 import { meaningOf } from "./names.ts";
 import type { Plan, Question, Source } from "./plan.ts";
 

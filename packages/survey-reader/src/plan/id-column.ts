@@ -1,8 +1,9 @@
+import { sum } from "@eligo/schema";
 import { isUnfilledTemplate } from "../cells/missing.ts";
-import { idRank, weakIdRank } from "../header/id-names.ts";
+import type { Column } from "../columns/column.ts";
+import { idRank, weakIdRank } from "../id-names.ts";
 import type { Tool } from "../tools/tool.ts";
 import { label, type Warnings } from "../warnings.ts";
-import type { Column } from "./columns.ts";
 import { isPostcode } from "./names.ts";
 
 /** The column of participant ids: by what the tool settles, by its name, or else by its values. */
@@ -56,8 +57,7 @@ function isNeverFilled({ profile }: Column): boolean {
 }
 
 function mostlyDifferent({ profile }: Column): boolean {
-  const counted = [...profile.values.values()].reduce((sum, count) => sum + count, 0);
-  return profile.values.size >= counted * 0.75;
+  return profile.values.size >= sum([...profile.values.values()]) * 0.75;
 }
 
 /** Plain row numbers do not count: they would merge the first person of every file into one. */

@@ -2,8 +2,8 @@ import { quote } from "@eligo/schema";
 import { parseDate } from "../cells/dates.ts";
 import { asksForSeveral, findListFormat, type ListFormat, plainList } from "../cells/lists.ts";
 import { parseNumber } from "../cells/numbers.ts";
+import type { Column } from "../columns/column.ts";
 import type { Warnings } from "../warnings.ts";
-import type { Column } from "./columns.ts";
 import type { Conventions } from "./conventions.ts";
 
 /** How a column's cells are split into items, if they are. */

@@ -1,4 +1,4 @@
-import type { Column } from "./columns.ts";
+import type { Column } from "../columns/column.ts";
 import { meaningOf } from "./names.ts";
 
 const person = "(?:recipient|respondent|participant|contact|patient|subject|student|child|parent|interviewee)s?";

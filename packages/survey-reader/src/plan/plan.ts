@@ -1,11 +1,11 @@
 import { type DataType, distinct, groupBy, isBuiltIn, isList, quote } from "@eligo/schema";
+import type { Column } from "../columns/column.ts";
 import { partsOf } from "../header/headings.ts";
 import type { ImportOptions } from "../options.ts";
 import type { UnjoinedBoxes } from "../report.ts";
 import type { Table } from "../tables/table.ts";
 import type { Tool } from "../tools/tool.ts";
 import type { Warnings } from "../warnings.ts";
-import type { Column } from "./columns.ts";
 import { findConventions } from "./conventions.ts";
 import { findIdColumn } from "./id-column.ts";
 import { shortName } from "./names.ts";

@@ -3,14 +3,14 @@ import { dateFromNumber, parseDate } from "../cells/dates.ts";
 import { splitList } from "../cells/lists.ts";
 import { isMissingMarker, naIsAnAnswer } from "../cells/missing.ts";
 import { isSymbolUnit, parseNumber } from "../cells/numbers.ts";
+import type { Column } from "../columns/column.ts";
+import { Profile } from "../columns/profile.ts";
 import type { ColumnReport } from "../report.ts";
 import type { Cell } from "../tables/table.ts";
 import type { Warnings } from "../warnings.ts";
-import type { Column } from "./columns.ts";
 import { type Conventions, chooseDateOrder, chooseDecimalMark } from "./conventions.ts";
 import { commonUnit, holdsNumberedDates, inferType } from "./data-type.ts";
 import { chooseListFormat } from "./list-format.ts";
-import { Profile } from "./profile.ts";
 import { isUnticked, type TickBox } from "./tick-boxes.ts";
 
 /** How the cells of one column become responses. */

@@ -1,7 +1,7 @@
 import { distinct, groupBy, responseKey } from "@eligo/schema";
 import { asksForSeveral } from "../cells/lists.ts";
+import type { Column } from "../columns/column.ts";
 import { partsOf, type QuestionParts } from "../header/headings.ts";
-import type { Column } from "./columns.ts";
 
 /** A column that stands for one option of a question with several. */
 export interface TickBox extends QuestionParts {

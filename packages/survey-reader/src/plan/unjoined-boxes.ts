@@ -1,8 +1,8 @@
 import { quote, responseKey } from "@eligo/schema";
+import type { Column } from "../columns/column.ts";
 import { partsOf } from "../header/headings.ts";
 import type { UnjoinedBoxes } from "../report.ts";
 import type { Warnings } from "../warnings.ts";
-import type { Column } from "./columns.ts";
 import { shortName } from "./names.ts";
 import { holdsMarks, partsAtHyphen, soleValue } from "./tick-boxes.ts";
 

@@ -1,5 +1,5 @@
 import { notATable } from "../faults.ts";
-import { idRank } from "../header/id-names.ts";
+import { idRank } from "../id-names.ts";
 import { isFilled, type Row, sampleOf } from "./table.ts";
 import { sheetRows, type Workbook } from "./xlsx-sheet.ts";
 

@@ -1,5 +1,5 @@
 import { type ListFormat, plainList, type TextCounts } from "../cells/lists.ts";
-import type { Column } from "../plan/columns.ts";
+import type { Column } from "../columns/column.ts";
 import { type FileStart, hasColumns, type Tool } from "./tool.ts";
 
 // KoboToolbox and ODK share one kind of form. A question with several answers has one column with the chosen options,

@@ -1,5 +1,5 @@
 import { plainList } from "../cells/lists.ts";
-import type { Row } from "../tables/table.ts";
+import { isImportIdRow } from "../header/exporters-rows.ts";
 import { type FileStart, hasColumns, type Tool } from "./tool.ts";
 
 // Qualtrics writes three header rows: its names for the columns, the questions, and an import id for each. Its older
@@ -12,10 +12,6 @@ const previewChannels = new Set(["preview", "test"]);
 
 /** A question that is answered by choosing. Typed text has `_TEXT` after the number, and a slider `_1`. */
 const choiceImportId = /^\{["']ImportId["']: ?["']QID\d+["']\}$/;
-
-export function isImportIdRow({ cells }: Row): boolean {
-  return cells.some((cell) => /^\{["']ImportId["']/.test(String(cell)));
-}
 
 export function qualtrics(start: FileStart): Tool | undefined {
   const { names, header } = start;

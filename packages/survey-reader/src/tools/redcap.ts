@@ -1,5 +1,5 @@
-import { idRank } from "../header/id-names.ts";
-import type { Column } from "../plan/columns.ts";
+import type { Column } from "../columns/column.ts";
+import { idRank } from "../id-names.ts";
 import { type FileStart, hasColumns, type Tool } from "./tool.ts";
 
 // REDCap puts the record's id first, under whatever name the project gave it. It writes a row for each event of a

@@ -1,5 +1,5 @@
 import type { ListFormat } from "../cells/lists.ts";
-import type { Column } from "../plan/columns.ts";
+import type { Column } from "../columns/column.ts";
 import type { Row } from "../tables/table.ts";
 
 /** What is known about the survey tool that wrote a file, beyond what any table shows by itself. */

@@ -1,3 +1,4 @@
+import { chunksBySize } from "@eligo/schema";
 import type { SurveyRow } from "@eligo/survey-reader";
 
 /** Projecting takes memory for each response, so a batch is bounded by its responses and their text, not just rows. */
@@ -6,19 +7,13 @@ const rowWeight = 20;
 const charactersPerWeight = 200;
 
 export async function* batches(parts: AsyncIterable<SurveyRow[]>): AsyncGenerator<SurveyRow[]> {
-  let batch: SurveyRow[] = [];
-  let weight = 0;
+  let unfilled: SurveyRow[] = [];
   for await (const rows of parts) {
-    for (const row of rows) {
-      batch.push(row);
-      weight += weightOf(row);
-      if (weight < batchWeight) continue;
-      yield batch;
-      batch = [];
-      weight = 0;
-    }
+    const filled = [...chunksBySize([...unfilled, ...rows], batchWeight, weightOf)];
+    unfilled = filled.pop() ?? [];
+    yield* filled;
   }
-  if (batch.length > 0) yield batch;
+  if (unfilled.length > 0) yield unfilled;
 }
 
 function weightOf({ answers, lists = {}, listPieces = [lists] }: SurveyRow): number {

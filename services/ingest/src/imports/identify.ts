@@ -2,7 +2,7 @@ import { type Catalogue, EligoError, formatInstant, type ImportOrigin } from "@e
 import type { Survey } from "@eligo/survey-reader";
 import type { IngestContext } from "../context.ts";
 import { readLog } from "./log.ts";
-import { filtersDescribedBy, hasStoredFirstRows } from "./unrecorded.ts";
+import { hasDescribedFilters, hasStoredFirstRows } from "./unrecorded.ts";
 
 export interface Identity {
   readonly importId: string;
@@ -21,8 +21,7 @@ export async function identifyImport(
   survey: Survey,
   catalogue: Catalogue,
 ): Promise<Identity> {
-  const hasDescribed = async (importId: string): Promise<boolean> =>
-    (await filtersDescribedBy(events.store, catalogue, importId)).length > 0;
+  const hasDescribed = (importId: string): Promise<boolean> => hasDescribedFilters(events.store, catalogue, importId);
   const hasEvents =
     survey.questions.length > 0
       ? await hasDescribed(fingerprint)

@@ -1,10 +1,10 @@
 import { readFilters, readSetting } from "@eligo/database";
-import type { ImportOrigin, ImportSummary } from "@eligo/schema";
+import type { ImportSummary } from "@eligo/schema";
 import {
-  fingerprintOf,
   type ImportOptions,
   type ImportProgress,
   type ImportReport,
+  originOf,
   readSurvey,
   type Survey,
 } from "@eligo/survey-reader";
@@ -64,12 +64,6 @@ export async function importSurvey(
     columns,
     unjoined,
   };
-}
-
-async function originOf(path: string, options: ImportOptions): Promise<ImportOrigin> {
-  const fingerprint = await fingerprintOf(path, options);
-  const hasOptions = Object.keys(options).length > 0;
-  return { fingerprint, fileFingerprint: hasOptions ? await fingerprintOf(path, {}) : fingerprint };
 }
 
 function summaryOf({ report, questions }: Survey, options: ImportOptions, existing: number): ImportSummary {

@@ -1,15 +1,7 @@
 import type { Undo } from "@eligo/api";
 import { type Db, execute, readFilters, textArray } from "@eligo/database";
-import { questionStream, streamSubject } from "@eligo/event-store";
-import {
-  distinct,
-  eventsInForce,
-  importEventId,
-  importOf,
-  isQuestion,
-  type QuestionEvent,
-  type StoredEvent,
-} from "@eligo/schema";
+import { questionStream } from "@eligo/event-store";
+import { distinct, eventsInForce, importOf, isQuestion, type QuestionEvent, type StoredEvent } from "@eligo/schema";
 import { packSets } from "@eligo/stored-sets";
 import type { IngestContext } from "../context.ts";
 import { recordEvents } from "../events/record.ts";
@@ -17,6 +9,7 @@ import { removeUnusedNames, termsNaming } from "../projection/erased-names.ts";
 import { appendToFeed } from "../projection/feed.ts";
 import { projecting } from "../projection/transaction.ts";
 import type { RowUndo } from "./undo-rows.ts";
+import { filtersDescribedBy } from "./unrecorded.ts";
 
 type History = readonly StoredEvent<QuestionEvent>[];
 
@@ -28,10 +21,7 @@ export async function undoQuestions(
 ): Promise<Pick<Undo, "removedFilters" | "filtersInUse">> {
   const { db, events } = context;
   // An import that was interrupted may have described filters that none of its stored rows answers.
-  const ids = [importEventId(importId)];
-  const everyStream = [...(await readFilters(db)).keys()].map(questionStream);
-  const found = await events.store.headsWithIds(new Map(everyStream.map((stream) => [stream, ids])));
-  const described = [...found].filter(([, one]) => one.ids.size > 0).map(([stream]) => streamSubject(stream));
+  const described = await filtersDescribedBy(events.store, [...(await readFilters(db)).keys()], importId);
   const filterIds = distinct([...described, ...answered]).sort();
 
   const histories = await events.store.read(filterIds.map((filterId) => ({ stream: questionStream(filterId) })));

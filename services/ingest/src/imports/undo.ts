@@ -6,7 +6,7 @@ import type { IngestContext } from "../context.ts";
 import { isTakenBack, listedBatches, readLog, recordStep } from "./log.ts";
 import { undoQuestions } from "./undo-questions.ts";
 import { RowUndo } from "./undo-rows.ts";
-import { filtersDescribedBy, searchedBatches } from "./unrecorded.ts";
+import { hasDescribedFilters, searchedBatches } from "./unrecorded.ts";
 
 /** Each one's whole history is read at once. */
 const participantsAtOnce = 250;
@@ -48,7 +48,7 @@ export async function undoImport(
 
 async function isUnrecordedImport({ db, events: { store } }: IngestContext, importId: string): Promise<boolean> {
   if (!/^[\da-f]{16}$/.test(importId)) return false;
-  return (await filtersDescribedBy(store, await readFilters(db), importId)).length > 0 || hasRows(store, importId);
+  return (await hasDescribedFilters(store, await readFilters(db), importId)) || hasRows(store, importId);
 }
 
 async function hasRows(store: EventStore, importId: string): Promise<boolean> {

@@ -6,10 +6,19 @@ import type { Batch } from "./log.ts";
 // Earlier releases kept no log of imports. What they imported is found by the ids of its events, which hold the file's
 // fingerprint. That fingerprint is also such an import's id.
 
-/** The filters that an import described. It stores those events before any row, however it reads the file. */
-export async function filtersDescribedBy(store: EventStore, catalogue: Catalogue, importId: string): Promise<string[]> {
+/** An import describes its filters before it stores any row, however it reads the file. */
+export async function hasDescribedFilters(store: EventStore, catalogue: Catalogue, importId: string): Promise<boolean> {
   const described = [...catalogue.values()].filter(({ inferred }) => Object.keys(inferred).length > 0);
   const filterIds = described.map(({ filterId }) => filterId);
+  return (await filtersDescribedBy(store, filterIds, importId)).length > 0;
+}
+
+/** Those of these filters that an import described, even if that has been undone. */
+export async function filtersDescribedBy(
+  store: EventStore,
+  filterIds: readonly string[],
+  importId: string,
+): Promise<string[]> {
   if (filterIds.length === 0) return [];
   const ids = [importEventId(importId)];
   const found = await store.headsWithIds(new Map(filterIds.map((filterId) => [questionStream(filterId), ids])));

@@ -4,7 +4,7 @@ import { readHeadings } from "../header/headings.ts";
 import type { Layout } from "../header/layout.ts";
 import type { ImportOptions } from "../options.ts";
 import { isFilled, type Row, type Table } from "../tables/table.ts";
-import { type Column, overridesFor } from "./columns.ts";
+import { type Column, overridesFor } from "./column.ts";
 import { Profile } from "./profile.ts";
 
 /** How many different values all the profiles together may keep. */

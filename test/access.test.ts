@@ -128,15 +128,27 @@ test("a workspace is fixed by the first write, and its studies can name nothing 
   expect((await mine.send("PUT", "/v1/audiences/mine", named)).status).toBe(403);
   await eligo.ok("PUT", "/v1/audiences/mine", named);
   expect((await mine.send("POST", "/v1/count", { criteria: saved("mine") })).status).toBe(403);
+  const withheld = { criteria: saved("mine", { version: 3 }), suppressed: true };
+  expect(await mine.ok("GET", "/v1/audiences/mine")).toMatchObject(withheld);
+  expect((await mine.ok("GET", "/v1/audiences")).audiences).toMatchObject([withheld]);
+  expect(await eligo.ok("GET", "/v1/audiences/mine")).toMatchObject(named);
   await mine.ok("PATCH", "/v1/studies/mine", {
     quotas: [{ id: "q", cells: [{ ...cells[0], criteria: saved("mine") }] }],
   });
   expect((await mine.send("GET", "/v1/studies/mine/count")).status).toBe(403);
   await eligo.ok("POST", "/v1/studies/mine/admissions", { participantId: "p1" });
   await eligo.ingest([{ type: "StudyStarted", participantId: "p2", studyId: "mine" }]);
-  expect((await mine.ok("GET", "/v1/studies/mine")).quotas).toMatchObject([
-    { outside: null, suppressed: true, cells: [{ taken: null, suppressed: true }] },
+  const { quotas } = await mine.ok("GET", "/v1/studies/mine");
+  expect(quotas).toMatchObject([
+    { outside: null, suppressed: true, cells: [{ taken: null, suppressed: true, full: true }] },
   ]);
+  for (const [places, full] of [
+    [2, true],
+    [3, undefined],
+  ]) {
+    await mine.ok("PATCH", "/v1/studies/mine", { quotas, places });
+    expect((await mine.ok("GET", "/v1/studies/mine")).full).toBe(full);
+  }
 
   const create = (scope) =>
     runEligo(["keys", "create", "--scope", scope, "--workspace", "my lab"], { DATABASE_URL: eligo.databaseUrl });
@@ -234,6 +246,15 @@ test("a researcher sees no small count and no rare value, and the log holds no a
   ];
   expect([shown[0].groups, shown[1].groups]).toEqual([[{ value: "Nurse", count: 12 }], []]);
   expect(JSON.stringify(shown)).not.toMatch(/Astronaut|97|"count":1\b/);
+
+  const search = async (api, q) =>
+    (await api.ok("GET", `/v1/filters?q=${q}`)).filters.map(({ filterId, matchingAnswers }) => [
+      filterId,
+      matchingAnswers,
+    ]);
+  expect(await search(eligo, "ASTRO")).toEqual([["job", ["Astronaut"]]]);
+  expect(await search(researcher, "nurse")).toEqual([["job", ["Nurse"]]]);
+  for (const q of ["astronaut", "nurse%00", "%25%25%25"]) expect(await search(researcher, q)).toEqual([]);
 
   const named = select("participant-id", "person1");
   expect((await researcher.send("POST", "/v1/count", { criteria: and(named) })).status).toBe(403);

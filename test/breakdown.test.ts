@@ -1,4 +1,4 @@
-import { and } from "@eligo/client";
+import { and, select } from "@eligo/client";
 import { createKey } from "@eligo/http";
 import { apiAt } from "@eligo/test-support";
 import { expect, test } from "vitest";
@@ -68,4 +68,28 @@ test.each(["bitmap", "sql"])("the catalogue lists the text given to a number or 
   expect(await listed("kids")).toEqual([["0.5: 1", "2: 2", "1e+21: 1", "NONE: 2", "lots: 1"], 0]);
   expect(await listed("kids?limit=4")).toEqual([["0.5: 1", "2: 2", "1e+21: 1", "NONE: 2"], 1]);
   expect(await listed("moved")).toEqual([["2020-02-29: 2", "2021-02-29: 1", "7: 1"], 0]);
+});
+
+test("dates fall into days, or else into calendar months or years", async () => {
+  const eligo = await open();
+  const days = ["2023-11-30", "2023-12-01", "2024-02-29", "2031-12-31", "0001-01-01", "9999-12-31"];
+  await eligo.ingest(days.map((day, n) => answered(`p${n}`, "moved", day)));
+  const bands = async (people, buckets) => {
+    const criteria = select(
+      "participant-id",
+      times(people, (n) => `p${n}`),
+    );
+    const { groups } = await eligo.ok("POST", "/v1/breakdown", { criteria, by: "moved", buckets });
+    return groups.map(({ value, count }) => `${value}: ${count}`);
+  };
+  expect(await bands(2, 2)).toEqual(["2023-11-30 to under 2023-12-01: 1", "2023-12-01 to under 2023-12-02: 1"]);
+  expect(await bands(3, 4)).toEqual([
+    "2023-11-01 to under 2023-12-01: 1",
+    "2023-12-01 to under 2024-01-01: 1",
+    "2024-01-01 to under 2024-02-01: 0",
+    "2024-02-01 to under 2024-03-01: 1",
+  ]);
+  expect(await bands(3, 3)).toEqual(["2023-10-01 to under 2024-01-01: 2", "2024-01-01 to under 2024-04-01: 1"]);
+  expect(await bands(4, 2)).toEqual(["2020-01-01 to under 2030-01-01: 3", "2030-01-01 to under 2040-01-01: 1"]);
+  expect(await bands(6, 1)).toEqual(["any: 6"]);
 });

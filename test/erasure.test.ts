@@ -1,4 +1,4 @@
-import { select } from "@eligo/client";
+import { EligoClient, select } from "@eligo/client";
 import { rebuild } from "@eligo/ingest";
 import { runSql } from "@eligo/test-support";
 import { expect, test } from "vitest";
@@ -82,4 +82,24 @@ test("a participant who gave an age and a date of birth is erased", async () => 
     await eligo.ok("PUT", `/v1/participants/${id}`, { data: { age: 30, "date-of-birth": "1990-01-31" } });
   await eligo.ok("POST", "/v1/participants/gone/erasure");
   expect(await onBothEngines(eligo, { type: "ANSWERED", filterId: "date-of-birth" })).toEqual([1, 1]);
+});
+
+test("the status of an id tells the hidden from the unknown, and an erasure that ended from one that did not", async () => {
+  const eligo = await open();
+  const client = new EligoClient({ url: eligo.url });
+  const ids = ["present", "deleted", "undone", "erasing", "erased", "unknown"];
+  await eligo.ingest(["present", "deleted", "erasing", "erased"].map((id) => answered(id, "job", "Cook")));
+  await client.undoImport((await eligo.ok("POST", "/v1/imports", "id,job\nundone,Cook\n")).importId);
+  await client.deleteParticipant("deleted");
+  await erase(eligo, "erased");
+  const { store, participantStream } = eligo.stores.events;
+  await store.seal(participantStream("erasing"));
+  const statuses = () => Promise.all(ids.map(async (id) => (await client.participantStatus(id)).status));
+  expect(await statuses()).toEqual(ids);
+
+  const read = (id) => client.getParticipant(id, { includeDeleted: true, fields: ["job"] });
+  expect((await read("deleted")).data).toEqual({ job: ["Cook"] });
+  await expect(read("undone")).rejects.toMatchObject({ status: 404 });
+  for (const id of ids) await erase(eligo, id);
+  expect(await statuses()).toEqual(ids.map(() => "erased"));
 });

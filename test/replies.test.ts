@@ -38,6 +38,7 @@ const requests = [
   ["PATCH", "/v1/participants/p", { data: { age: 31 } }],
   ["GET", "/v1/participants/p"],
   ["GET", "/v1/participants/p/history"],
+  ["GET", "/v1/participants/p/status"],
   ["POST", "/v1/participants/lookup", { ids: ["p", "nobody"] }],
   ["POST", "/v1/participants/p/tokens"],
   ["DELETE", "/v1/participants/p"],

@@ -70,6 +70,15 @@ test("every version is kept, listed, guarded by If-Match and rebuilt, until a de
   for (const gone of [() => client.getAudience("nurses"), () => client.deleteAudience("nurses")])
     await expect(gone()).rejects.toMatchObject({ status: 404 });
   expect([(await client.listAudiences()).audiences.length, await eligo.count(saved("others"))]).toEqual([1, 1]);
+  const includeDeleted = true;
+  expect(await client.getAudience("nurses", { version: 1, includeDeleted })).toMatchObject({
+    name: "Nurses",
+    deleted: true,
+  });
+  expect((await client.listAudiences({ includeDeleted })).audiences.map(({ deleted }) => deleted)).toEqual([
+    true,
+    undefined,
+  ]);
   expect((await client.putAudience("nurses", mistyped, { ifVersion: 0 })).version).toBe(3);
 });
 

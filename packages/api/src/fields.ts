@@ -16,6 +16,11 @@ export const shownCount = whole.nullable().describe("Null only for a researcher 
 
 export const suppressed = z.literal(true).optional().describe("Present when a figure is too small to show.");
 
+export const full = z
+  .literal(true)
+  .optional()
+  .describe("Present when the number taken is too small to show, and no place is free.");
+
 export const responseValue = z.union([z.string(), z.number(), z.boolean()]);
 
 export const instant = z.string().describe("ISO 8601, in UTC.");

@@ -19,6 +19,7 @@ export const filterSummary = z
     max: bound,
     uses: whole.optional().describe("With `usage`: how often audiences named it in the last 30 days."),
     hasAnswers: z.boolean().optional().describe("With `usage`: whether anybody has a value for it."),
+    matchingAnswers: z.array(responseValue).optional().describe("With `q`: up to three of its answers that match."),
   })
   .meta({ id: "FilterSummary" });
 

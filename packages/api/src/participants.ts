@@ -9,6 +9,15 @@ export const participantDocument = z
   .object({ id: z.string(), version: whole, banned: z.boolean(), data: participantData })
   .meta({ id: "ParticipantDocument" });
 
+export const participantStatus = z
+  .object({
+    id: z.string(),
+    status: z
+      .enum(["present", "deleted", "undone", "erasing", "erased", "unknown"])
+      .describe("`undone`: only imports that are undone knew them. `erasing`: an erasure has begun and not ended."),
+  })
+  .meta({ id: "ParticipantStatus" });
+
 export const lookupReply = z
   .object({ participants: z.array(participantDocument), missing: z.array(z.string()) })
   .meta({ id: "Lookup" });
@@ -42,6 +51,7 @@ export const receipt = z
   .meta({ id: "Receipt" });
 
 export type ParticipantDocument = z.output<typeof participantDocument>;
+export type ParticipantStatus = z.output<typeof participantStatus>;
 export type Lookup = z.output<typeof lookupReply>;
 export type HistoryEvent = z.output<typeof historyEvent>;
 export type HistoryPage = z.output<typeof historyPage>;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { audienceTree, shownCount, suppressed, whole } from "./fields.ts";
+import { audienceTree, full, shownCount, suppressed, whole } from "./fields.ts";
 
 export const cellSize = whole.describe("How many places the cell has: its `places`, or its share by `weight`.");
 
@@ -18,7 +18,7 @@ export const quota = z
 
 export const quotaWithPlaces = quota
   .extend({
-    cells: z.array(cell.extend({ taken: shownCount, suppressed })),
+    cells: z.array(cell.extend({ taken: shownCount, suppressed, full })),
     outside: shownCount.describe("How many hold a place of the study, but none of this quota's cells."),
     suppressed,
   })
@@ -27,9 +27,10 @@ export const quotaWithPlaces = quota
 export const quotaVerdict = z
   .object({
     id: z.string(),
+    name: z.string().optional().describe("As it was at the moment asked about, like the names of its cells."),
     reason: z.enum(["no_quota_cell", "quota_full"]).nullable().describe("Null if a cell has room for them."),
     cells: z
-      .array(z.object({ id: z.string(), size: cellSize, taken: whole }))
+      .array(z.object({ id: z.string(), name: z.string().optional(), size: cellSize, taken: whole }))
       .describe("The cells that the participant matches."),
   })
   .meta({ id: "QuotaVerdict" });

@@ -9,6 +9,13 @@ export const savedAudience = z
     criteria: audienceTree,
     workspace,
     updatedAt: instant,
+    deleted: z.literal(true).optional().describe("With `includeDeleted`: present when the audience is deleted."),
+    suppressed: z
+      .literal(true)
+      .optional()
+      .describe(
+        "Present when it lists participants that this key may not see. `criteria` then only names this version.",
+      ),
   })
   .meta({ id: "SavedAudience" });
 

@@ -3,6 +3,7 @@ import { z } from "zod";
 import {
   audienceTree,
   explanationTree,
+  full,
   instant,
   liveEngine,
   paged,
@@ -32,7 +33,7 @@ export const writtenStudy = study
   .meta({ id: "WrittenStudy" });
 
 export const studyWithPlaces = study
-  .extend({ quotas: z.array(quotaWithPlaces), placesTaken: shownCount, suppressed })
+  .extend({ quotas: z.array(quotaWithPlaces), placesTaken: shownCount, suppressed, full })
   .meta({ id: "StudyWithPlaces" });
 
 export const studyPage = paged.extend({ studies: z.array(studyWithPlaces) }).meta({ id: "StudyPage" });

@@ -70,11 +70,14 @@ export class EligoClient {
     return this.json("PUT", audience(id), { json: fields, ...ifMatch(precondition) });
   }
 
-  async getAudience(id: string, options?: { readonly version?: number }): Promise<Api.SavedAudience> {
+  async getAudience(
+    id: string,
+    options?: Api.DeletedOptions & { readonly version?: number },
+  ): Promise<Api.SavedAudience> {
     return this.json("GET", audience(id), { query: options });
   }
 
-  listAudiences(options?: Api.PageOptions): Promise<Api.SavedAudiencePage> {
+  listAudiences(options?: Api.PageOptions & Api.DeletedOptions): Promise<Api.SavedAudiencePage> {
     return this.json("GET", "/v1/audiences", { query: options });
   }
 
@@ -136,9 +139,14 @@ export class EligoClient {
 
   async getParticipant(
     id: string,
-    options?: Api.Moment & { readonly version?: number; readonly fields?: readonly string[] },
+    options?: Api.Moment & Api.DeletedOptions & { readonly version?: number; readonly fields?: readonly string[] },
   ): Promise<Api.ParticipantDocument> {
     return this.json("GET", participant(id), { query: options });
+  }
+
+  /** Tells the deleted and the erased from the unknown. */
+  async participantStatus(id: string): Promise<Api.ParticipantStatus> {
+    return this.json("GET", `${participant(id)}/status`);
   }
 
   lookUpParticipants(ids: readonly string[], options?: { readonly fields?: readonly string[] }): Promise<Api.Lookup> {

@@ -23,6 +23,7 @@ export type {
   Matches,
   Paged,
   ParticipantDocument,
+  ParticipantStatus,
   Quota,
   QuotaVerdict,
   QuotaWithPlaces,
@@ -58,6 +59,11 @@ export interface AudienceOptions {
 export interface PageOptions {
   readonly limit?: number;
   readonly cursor?: string;
+}
+
+export interface DeletedOptions {
+  /** Also finds what is deleted. */
+  readonly includeDeleted?: boolean;
 }
 
 export interface BreakdownOptions extends AudienceOptions {

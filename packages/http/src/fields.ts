@@ -38,6 +38,7 @@ const cellField = z.strictObject({
   weight: z.number().positive().nullish(),
   size: ignored,
   taken: ignored,
+  full: ignored,
   suppressed: ignored,
 });
 

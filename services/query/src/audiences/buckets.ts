@@ -1,4 +1,15 @@
-import { EligoError, firstDay, formatDay, lastDay, measure, type Response, type Scale } from "@eligo/schema";
+import {
+  type Day,
+  EligoError,
+  firstDay,
+  formatDay,
+  lastDay,
+  measure,
+  millisecondsPerDay,
+  monthsBefore,
+  type Response,
+  type Scale,
+} from "@eligo/schema";
 
 /** From one edge up to, but not including, the next. An open end is infinite. */
 export interface Bucket {
@@ -17,10 +28,11 @@ export function bucketsAtEdges(given: readonly Response[], scale: Scale): Bucket
 }
 
 /** At most `most` buckets of one round width that cover the values. Whole values get whole widths. */
-export function evenBuckets(values: readonly number[], most: number): Bucket[] {
+export function evenBuckets(values: readonly number[], most: number, scale: Scale): Bucket[] {
   if (values.length === 0) return [];
   const least = values.reduce((a, b) => Math.min(a, b));
   const greatest = values.reduce((a, b) => Math.max(a, b));
+  if (scale === "date" && greatest - least >= most) return calendarBuckets(least, greatest, most);
   const isWhole = values.every(Number.isInteger);
   const narrowest = Math.max(greatest / most - least / most, Math.abs(greatest) * 1e-9, isWhole ? 1 : 1e-9);
   for (let power = Math.floor(Math.log10(narrowest)); power < 307; power++) {
@@ -41,6 +53,26 @@ export function evenBuckets(values: readonly number[], most: number): Bucket[] {
     }
   }
   return [{ from: -Infinity, below: Infinity }];
+}
+
+/** In months. The widest holds every date that there is. */
+const calendarWidths = [1, 3, 6, ...[1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 10_000].map((years) => 12 * years)];
+
+/** Whole months or years, for days that are too far apart to have a bucket each. */
+function calendarBuckets(least: Day, greatest: Day, most: number): Bucket[] {
+  const stepOf = (day: Day, width: number): number => Math.floor(monthsSinceYearZero(day) / width);
+  const width = calendarWidths.find((months) => stepOf(greatest, months) - stepOf(least, months) < most) as number;
+  const edge = (step: number): Day => monthsBefore(0, monthsSinceYearZero(0) - step * width);
+  const first = stepOf(least, width);
+  return Array.from({ length: stepOf(greatest, width) - first + 1 }, (_, index) => ({
+    from: edge(first + index),
+    below: edge(first + index + 1),
+  }));
+}
+
+function monthsSinceYearZero(day: Day): number {
+  const date = new Date(day * millisecondsPerDay);
+  return 12 * date.getUTCFullYear() + date.getUTCMonth();
 }
 
 /** The greatest value that is inside, for a range, whose ends both count. */

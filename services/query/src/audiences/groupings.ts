@@ -180,7 +180,7 @@ function byBucket(
       for (const scale of scales) {
         const values = [...(await tally(view, condition, filterId, scale, today)).keys()];
         if (values.length === 0 && scales.length > 1) continue;
-        const all = typeof buckets === "number" ? evenBuckets(values, buckets) : bucketsAtEdges(buckets, scale);
+        const all = typeof buckets === "number" ? evenBuckets(values, buckets, scale) : bucketsAtEdges(buckets, scale);
         const ranges = all.map((bucket) => rangeOf(filterId, scale, bucket.from, lastInside(bucket, scale), today));
         const counts = await view.countEach(condition, ranges);
         const groups = all.map((bucket, index) => ({ ...describeBucket(bucket, scale), count: counts[index] ?? 0 }));

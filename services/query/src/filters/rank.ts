@@ -1,4 +1,4 @@
-import type { Filter } from "@eligo/schema";
+import type { Filter, Response } from "@eligo/schema";
 import { distance } from "fastest-levenshtein";
 
 /** What researchers call the built-in filters, where their titles do not say it. */
@@ -10,14 +10,26 @@ const otherNames = new Map([
   ["joined-at", "signed up registered"],
 ]);
 
+const choiceWeight = 1.5;
+
 /** Each word of a filter, with the weight of the best place that it stands in. */
 const wordsByFilter = new WeakMap<Filter, Map<string, number>>();
 
-/** The filters that match every word of the query, or else any word, best first. Accents and typos are forgiven. */
-export function rankFilters(filters: readonly Filter[], query: string): Filter[] {
+/**
+ * The filters that match every word of the query, or else any word, best first. Accents and typos are forgiven.
+ * A filter's `answers` count like its declared choices.
+ */
+export function rankFilters(
+  filters: readonly Filter[],
+  query: string,
+  answers: ReadonlyMap<string, readonly Response[]>,
+): Filter[] {
   const asked = wordsOf(query).slice(0, 12);
   const scored = filters.map((filter) => {
-    const scores = asked.map((word) => bestScore(word, weightedWords(filter)));
+    const answered = new Map(
+      wordsOf(answers.get(filter.filterId)?.join(" ") ?? "").map((word) => [word, choiceWeight]),
+    );
+    const scores = asked.map((word) => Math.max(bestScore(word, weightedWords(filter)), bestScore(word, answered)));
     const name = wordsOf(titleOf(filter));
     // Of two titles that match, the one with less besides is the better.
     const closeness = filter.filterId === query.trim() ? 10 : 1 / (1 + name.length);
@@ -70,7 +82,7 @@ function weightedWords(filter: Filter): Map<string, number> {
     const { description = "", choices = [] } = filter.declared;
     const places = [
       [description, 1],
-      [choices.join(" "), 1.5],
+      [choices.join(" "), choiceWeight],
       [otherNames.get(filter.filterId) ?? "", 2],
       [filter.filterId, 3],
       [titleOf(filter), 3],

@@ -5,6 +5,7 @@ import { notFound } from "@eligo/schema";
 import { z } from "zod";
 import type { QueryContext } from "../context.ts";
 import { currentFilters, describeFilter, valuesOfFilter } from "./describe.ts";
+import { matchingAnswers } from "./matching-answers.ts";
 import { rankFilters } from "./rank.ts";
 import { withUsage } from "./usage.ts";
 
@@ -25,15 +26,22 @@ export function filterRoutes(context: QueryContext): Route[] {
         const { q = "", limit = 1000, cursor, usage } = request.query;
         const all = currentFilters(context.present().catalogue);
         const isRanked = q.trim() !== "";
-        const ordered = isRanked ? rankFilters(all, q) : all;
+        const fewestShown = fewestShownTo(request.caller, context.minCount);
+        const answers = isRanked && (await context.reads.quick((db) => matchingAnswers(db, all, q, fewestShown)));
+        const ordered = answers ? rankFilters(all, q, answers) : all;
         const after = decodeCursor(cursor, z.string());
         const rest = isRanked
           ? ordered.slice(ordered.findIndex(({ filterId }) => filterId === after) + 1)
           : ordered.filter(({ filterId }) => filterId > (after ?? ""));
-        const filters = rest.slice(0, limit).map(describeFilter);
+        const filters = rest
+          .slice(0, limit)
+          .map((filter) => ({
+            ...describeFilter(filter),
+            ...(answers && { matchingAnswers: answers.get(filter.filterId) }),
+          }));
         return {
           filters: usage ? await withUsage(context, filters, request) : filters,
-          fewestShown: fewestShownTo(request.caller, context.minCount),
+          fewestShown,
           next: rest.length > limit ? encodeCursor(rest[limit - 1]?.filterId) : null,
         };
       },

@@ -1,10 +1,11 @@
-import { historyPage, lookupReply, type ParticipantDocument, participantDocument } from "@eligo/api";
+import { historyPage, lookupReply, type ParticipantDocument, participantDocument, participantStatus } from "@eligo/api";
 import { pastParticipant } from "@eligo/eligibility";
 import { readStream } from "@eligo/event-store";
 import {
   decodeCursor,
   encodeCursor,
   etag,
+  flagField,
   momentField,
   pageFields,
   Reply,
@@ -27,6 +28,7 @@ import { z } from "zod";
 import type { QueryContext } from "../context.ts";
 import { checkFields, fieldsField, splitFields } from "./fields.ts";
 import { peoplePerRead, readPeople } from "./read-people.ts";
+import { statusOf } from "./status.ts";
 
 export function participantRoutes(context: QueryContext): Route[] {
   const { reads, events } = context;
@@ -43,15 +45,16 @@ export function participantRoutes(context: QueryContext): Route[] {
         knownAt: momentField.optional(),
         version: wholeNumberField.optional(),
         fields: z.union([z.string(), z.array(z.string())]).optional(),
+        includeDeleted: flagField.optional().describe("Also find someone who is deleted"),
       }),
-      async handle({ params: { id }, query: { fields: given, ...moment } }) {
+      async handle({ params: { id }, query: { fields: given, includeDeleted, ...moment } }) {
         const { catalogue, today } = context.present();
         const fields = checkFields(catalogue, splitFields(catalogue, given));
         const isPast = Object.keys(moment).length > 0;
         const [person] = isPast
           ? [await pastParticipant(context, id, moment)]
           : (await readPeople(reads, "stream", [events.participantStream(id)], fields)).values();
-        if (!person || isDeleted(person))
+        if (!person || person.isUndone || (isDeleted(person) && !includeDeleted))
           throw notFound("participant", id, isPast ? "They had no event by then, or were deleted." : undefined);
         if (moment.version !== undefined && moment.version > person.version && Object.keys(moment).length === 1) {
           throw new EligoError("not_found", `There is no version ${moment.version}: the latest is ${person.version}.`);
@@ -62,6 +65,14 @@ export function participantRoutes(context: QueryContext): Route[] {
           etag(person.version),
         );
       },
+    }),
+    route({
+      method: "GET",
+      url: "/v1/participants/:id/status",
+      summary: "Whether an id is in the panel, hidden, erased or unknown",
+      reply: participantStatus,
+      access: [],
+      handle: async ({ params: { id } }) => ({ id, status: await statusOf(context, id) }),
     }),
     route({
       method: "POST",

@@ -1,4 +1,4 @@
-import { type Eligibility, eligibilityReply, studyList } from "@eligo/api";
+import { type Eligibility, eligibilityReply, type QuotaVerdict, studyList } from "@eligo/api";
 import { type PresentStanding, pastStanding, presentStandings, presentStudy, verdictOn } from "@eligo/eligibility";
 import {
   decodeCursor,
@@ -11,7 +11,7 @@ import {
   requireSelf,
   route,
 } from "@eligo/http";
-import { idField, notFound } from "@eligo/schema";
+import { idField, notFound, type QuotaDefinition } from "@eligo/schema";
 import { z } from "zod";
 import type { QueryContext } from "../context.ts";
 import type { StudyLister, StudyPage } from "../lists/list-for-participant.ts";
@@ -53,13 +53,19 @@ export function eligibilityRoutes(context: QueryContext, lister: StudyLister): R
           eligible: reasons.length === 0,
           reasons,
           excludedBy,
-          quotas: quotas.length > 0 ? quotas : undefined,
+          quotas: quotas.length > 0 ? quotas.map((quota) => withNames(quota, standing.study.quotas)) : undefined,
           explanation: explain(),
           ...versions,
         };
       },
     }),
   ];
+}
+
+function withNames(verdict: QuotaVerdict, quotas: readonly QuotaDefinition[]): QuotaVerdict {
+  const quota = quotas.find(({ id }) => id === verdict.id);
+  const cells = verdict.cells.map((cell) => ({ ...cell, name: quota?.cells.find(({ id }) => id === cell.id)?.name }));
+  return { ...verdict, name: quota?.name, cells };
 }
 
 function listReply({ studies, hasMore }: StudyPage): Reply {

@@ -49,11 +49,17 @@ export async function readStudy(reads: Reads, id: string, caller: Caller): Promi
 
 export function withPlaces({ study, placesTaken, taken }: Published, disclosure: Disclosure): StudyWithPlaces {
   const shown = shownStudy(study);
+  const fullness = (held: number, places: number | null): { full?: true } =>
+    disclosure.hides(held) && held >= (places ?? Infinity) ? { full: true } : {};
   const quotas = shown.quotas.map((quota) => {
     const takenIn = (cell: { id: string }): number => taken[cellKey(quota.id, cell.id)] ?? 0;
     const inCells = quota.cells.reduce((sum, cell) => sum + takenIn(cell), 0);
-    const cells = quota.cells.map((cell) => ({ ...cell, ...disclosure.counts({ taken: takenIn(cell) }) }));
+    const cells = quota.cells.map((cell) => ({
+      ...cell,
+      ...disclosure.counts({ taken: takenIn(cell) }),
+      ...fullness(takenIn(cell), cell.size),
+    }));
     return { ...quota, cells, ...disclosure.counts({ outside: placesTaken - inCells }) };
   });
-  return { ...shown, quotas, ...disclosure.counts({ placesTaken }) };
+  return { ...shown, quotas, ...disclosure.counts({ placesTaken }), ...fullness(placesTaken, shown.places) };
 }

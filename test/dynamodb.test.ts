@@ -10,6 +10,7 @@ import { beforeAll, describe, onTestFinished, test } from "vitest";
 import { asProcess, balanced, emptyStores, inThisProcess, startCluster } from "./dynamodb/cluster.ts";
 import { inLambda } from "./dynamodb/lambda.ts";
 import { onFourProcesses } from "./dynamodb/processes.ts";
+import { behindShortReads } from "./dynamodb/short-reads.ts";
 import { undoSuite } from "./undo/suite.ts";
 
 // One file, so that these suites share their servers.
@@ -42,6 +43,7 @@ describe.runIf(dynamoDbAvailable() && redisAvailable())("on DynamoDB Local and o
     undoSuite(() => eligo);
   });
 
+  behindShortReads(servers);
   onFourProcesses(servers);
   inLambda(servers);
 });

@@ -48,9 +48,11 @@ export async function trueParticipants(
   const heads = await events.store.heads(streams);
   const present = streams.filter((stream) => !heads.get(stream)?.erased);
   const kept = await readKept(db, present);
-  const behind = present
-    .map((stream) => ({ stream, after: kept.get(stream)?.person.version ?? 0 }))
-    .filter(({ stream, after }) => after < (heads.get(stream)?.version ?? 0));
+  const behind = present.flatMap((stream) => {
+    const after = kept.get(stream)?.person.version ?? 0;
+    const limit = (heads.get(stream)?.version ?? 0) - after;
+    return limit > 0 ? [{ stream, after, limit }] : [];
+  });
   const later = (behind.length > 0 ? await events.store.read(behind) : new Map()) as Map<string, Events>;
   const histories = await historiesToRefold(events.store, later);
   const projected = await unpack(db, [...kept.values()], await select?.(), [...later.values()].flat());

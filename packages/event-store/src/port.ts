@@ -57,7 +57,11 @@ export interface EventStore {
   /** Spares followers the events of earlier appends, now that they are projected. Each is the array that was passed. */
   noteProjected(calls: readonly (readonly Append[])[]): Promise<void>;
 
-  /** Events in order of version. A stream with none to give is left out. */
+  /**
+   * Events in order of version. Unless its `limit` ends it first, a read reaches every head that was seen before it
+   * began, also one whose write is not acknowledged yet. Only a stream that is being purged can fall short. A stream
+   * with no events to give is left out.
+   */
   read(requests: readonly ReadRequest[]): Promise<Map<string, StoredEvent[]>>;
 
   /** Pages through the names of all streams, in any fixed order. A page may be empty and still have a `next`. */

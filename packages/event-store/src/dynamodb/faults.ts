@@ -18,8 +18,8 @@ export function isFault(error: unknown, ...names: readonly string[]): error is D
 }
 
 /** For `catch`. */
-export function ignoring(name: string): (error: unknown) => undefined {
+export function ignoring(...names: readonly string[]): (error: unknown) => undefined {
   return (error) => {
-    if (!isFault(error, name)) throw error;
+    if (!isFault(error, ...names)) throw error;
   };
 }

@@ -8,11 +8,13 @@ import {
 import { DynamoDBStreamsClient } from "@aws-sdk/client-dynamodb-streams";
 import { quote } from "@eligo/schema";
 import { asFault, ignoring } from "./faults.ts";
+import { persist } from "./persist.ts";
 
 export interface Table {
   readonly name: string;
   readonly items: DynamoDBClient;
   readonly records: DynamoDBStreamsClient;
+  readonly patienceMs: number;
 }
 
 /** What is left out comes from the AWS SDK's usual settings. */
@@ -22,15 +24,29 @@ export interface Connection {
   readonly credentials?: { readonly accessKeyId: string; readonly secretAccessKey: string };
   /** How long to wait for any reply. The SDK would wait for ever. */
   readonly timeoutMs?: number;
+  /** How long one request may be throttled or held up by others. A projection may sit idle for a little longer. */
+  readonly patienceMs?: number;
 }
 
-export function connectTable(name: string, { timeoutMs = 10_000, ...connection }: Connection = {}): Table {
+/** The request was not carried out. The SDK gives up after three tries, and sooner once many requests have failed. */
+const throttling = ["ThrottlingException", "ProvisionedThroughputExceededException", "RequestLimitExceeded"];
+
+export function connectTable(name: string, given: Connection = {}): Table {
+  const { timeoutMs = 10_000, patienceMs = 20_000, ...connection } = given;
   const requestHandler = { requestTimeout: timeoutMs, throwOnRequestTimeout: true, socketTimeout: timeoutMs };
   const items = new DynamoDBClient({ ...connection, requestHandler });
   const records = new DynamoDBStreamsClient({ ...connection, requestHandler });
-  items.middlewareStack.add((next) => (call) => next(call).catch(asFault), { step: "initialize" });
+  items.middlewareStack.add(
+    (next) => (call) =>
+      persist({ patienceMs }, "the table keeps throttling requests", () =>
+        next(call)
+          .catch(asFault)
+          .catch(ignoring(...throttling)),
+      ),
+    { step: "initialize" },
+  );
   records.middlewareStack.add((next) => (call) => next(call).catch(asFault), { step: "initialize" });
-  return { name, items, records };
+  return { name, items, records, patienceMs };
 }
 
 const keySchema = [

@@ -12,7 +12,7 @@ export const failure = (name, more = {}) => ({ __type: `com.amazonaws.dynamodb.v
  * Stands between the real SDK and DynamoDB Local, for the replies that only the real service gives. A function in
  * `script`, named for an operation, gets the request and a way to pass one on, and returns the reply.
  */
-async function scriptedServer(url) {
+export async function scriptedServer(url) {
   const script = {};
   const calls = [];
   const server = createServer(async (request, response) => {
@@ -34,10 +34,10 @@ async function scriptedServer(url) {
 }
 
 /** A table and a database of the test's own. `again` opens them as another process would. */
-export async function openTable(endpoint, { migrate = true, timeoutMs, ...options } = {}) {
+export async function openTable(endpoint, { migrate = true, timeoutMs, patienceMs, ...options } = {}) {
   const settings = dynamoDbSettings(endpoint);
   const credentials = { accessKeyId: settings.AWS_ACCESS_KEY_ID, secretAccessKey: settings.AWS_SECRET_ACCESS_KEY };
-  const connection = { endpoint, region: settings.AWS_REGION, credentials, timeoutMs };
+  const connection = { endpoint, region: settings.AWS_REGION, credentials, timeoutMs, patienceMs };
   const table = settings.ELIGO_DYNAMODB_TABLE;
   const url = await createDatabase();
   const { db, close } = connect(url);
@@ -62,3 +62,24 @@ export const inTurn =
   (...replies) =>
   (input, forward) =>
     replies.length > 0 ? replies.shift()(input, forward) : forward();
+
+/**
+ * Does what the real service may do: until the function that this returns is called, queries miss the commits that are
+ * written from now on, though their heads are visible.
+ */
+export function hideNewCommits(script) {
+  const hidden = new Set();
+  const label = ({ pk, sk }) => `${pk.S} ${sk.S}`;
+  script.TransactWriteItems = (input, forward) => {
+    for (const { Put } of input.TransactItems) if (Put?.Item.sk.S.startsWith("commit#")) hidden.add(label(Put.Item));
+    return forward();
+  };
+  script.Query = async (_, forward) => {
+    const reply = await forward();
+    return { ...reply, Items: reply.Items.filter((item) => !hidden.has(label(item))) };
+  };
+  return () => {
+    delete script.TransactWriteItems;
+    hidden.clear();
+  };
+}

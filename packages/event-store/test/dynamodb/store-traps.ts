@@ -5,7 +5,7 @@ import { freePort } from "@eligo/local-postgres";
 import { describe, expect, test } from "vitest";
 import { readStream } from "../../src/index.ts";
 import { event, events, largeEvent, start } from "../examples.ts";
-import { failure, inTurn, openScriptedTable, openTable } from "./scripted.ts";
+import { failure, hideNewCommits, inTurn, openScriptedTable, openTable } from "./scripted.ts";
 
 const cancelled = (...codes) =>
   failure("TransactionCanceledException", { CancellationReasons: codes.map((Code) => ({ Code })) });
@@ -112,6 +112,38 @@ export function storeTraps(url) {
       script.Query = inTurn(async (_, forward) => ({ Items: (await forward()).Items.toSpliced(1, 1) }));
       expect(await readStream(store, "s")).toEqual(events(200));
     });
+
+    test("waits for the commits that a visible head counts, also in a sealed stream", async () => {
+      const { store, script } = await openScriptedTable(url());
+      const streams = ["whole", "after", "limited", "sealed"];
+      await store.append(streams.map((stream) => start(stream, events(1))));
+      const show = hideNewCommits(script);
+      const head = { version: 1, erased: false };
+      await store.append([...streams.map((stream) => ({ stream, head, events: [event(2)] })), start("new", events(1))]);
+      await store.seal("sealed");
+      setTimeout(show, 300);
+      const found = await store.read([
+        { stream: "whole" },
+        { stream: "after", after: 1 },
+        { stream: "limited", limit: 2 },
+        { stream: "sealed" },
+        { stream: "new" },
+      ]);
+      expect(Object.fromEntries(found)).toEqual({
+        whole: events(2),
+        after: [event(2)],
+        limited: events(2),
+        sealed: events(2),
+        new: events(1),
+      });
+    });
+
+    test("fails rather than give less than the head counts", async () => {
+      const { store, script } = await openScriptedTable(url(), { patienceMs: 100 });
+      hideNewCommits(script);
+      await store.append([start("s", events(1))]);
+      await expect(readStream(store, "s")).rejects.toMatchObject({ code: "unavailable" });
+    });
   });
 
   describe("writing to DynamoDB", () => {
@@ -145,6 +177,28 @@ export function storeTraps(url) {
         () => cancelled("ConditionalCheckFailed", "TransactionConflict"),
       );
       expect((await store.append([start("s", events(1))])).get("s")).toBe(1);
+    });
+
+    test("goes on after more throttling than the SDK would sit out, until its patience ends", async () => {
+      const [patient, hasty] = await Promise.all([
+        openScriptedTable(url()),
+        openScriptedTable(url(), { patienceMs: 1 }),
+      ]);
+      const names = ["ThrottlingException", "ProvisionedThroughputExceededException", "RequestLimitExceeded"];
+      const throttled = () => inTurn(...names.map((name) => () => failure(name)));
+      patient.script.TransactWriteItems = throttled();
+      patient.script.BatchGetItem = throttled();
+      hasty.script.TransactWriteItems = throttled();
+      const [, heads, refusal] = await Promise.all([
+        patient.store.append([start("s", events(1))]),
+        patient.store.heads(["other"]),
+        hasty.store.append([start("s", events(1))]).catch((error) => error),
+      ]);
+      expect([await readStream(patient.store, "s"), heads]).toEqual([events(1), new Map()]);
+      expect(refusal).toMatchObject({
+        code: "unavailable",
+        message: "DynamoDB is unavailable: the table keeps throttling requests",
+      });
     });
 
     test.each(["InternalServerError", "AccessDeniedException", "ResourceNotFoundException"])(
@@ -191,6 +245,7 @@ export function storeTraps(url) {
       await expect(store.purge("s")).rejects.toThrow();
       await store.unseal("s");
       expect((await store.heads(["s"])).get("s").erased).toBe(true);
+      expect(await readStream(store, "s")).toEqual([]);
 
       await store.purge("s");
       expect(await itemNames(opened)).toEqual(["head"]);

@@ -1,10 +1,10 @@
-import type { Append, EventStore, StreamHead } from "../../port.ts";
-import { headFrom, headKey, streamOf } from "../items.ts";
+import { addTo, type StoredEvent } from "@eligo/schema";
+import type { Append, EventStore, ReadRequest } from "../../port.ts";
 import type { Table } from "../table.ts";
 import { type Commit, commitOf, commitsOf } from "./commit.ts";
 import { purge, seal, unseal } from "./erasure.ts";
-import { readEvents, readIds, scanForIdPrefix, scanHeads } from "./read.ts";
-import { actionsPerTransaction, getItems, inParallel } from "./requests.ts";
+import { readEvents, readHeads, readIds, scanForIdPrefix, scanHeads } from "./read.ts";
+import { actionsPerTransaction, inParallel } from "./requests.ts";
 
 /** Stores all of the commits or none, and says which. */
 export type Write = (commits: readonly Commit[]) => Promise<boolean>;
@@ -19,16 +19,11 @@ export function dynamoDbEventStore(table: Table, write: Write): EventStore {
     return [append.stream, stored];
   }
 
-  async function heads(streams: readonly string[]): Promise<Map<string, StreamHead>> {
-    const found = await getItems(table, streams.map(headKey));
-    return new Map(found.map((item) => [streamOf(item), headFrom(item)]));
-  }
-
   return {
-    heads,
+    heads: (streams) => readHeads(table, streams),
 
     async headsWithIds(ids) {
-      const found = await heads([...ids.keys()]);
+      const found = await readHeads(table, [...ids.keys()]);
       const stored = await readIds(table, new Map([...ids].filter(([stream]) => found.has(stream))));
       return new Map([...found].map(([stream, head]) => [stream, { head, ids: stored.get(stream) ?? new Set() }]));
     },
@@ -41,8 +36,11 @@ export function dynamoDbEventStore(table: Table, write: Write): EventStore {
     noteProjected: async () => {},
 
     async read(requests) {
-      const found = await inParallel(requests, async (one) => [one.stream, await readEvents(table, one)] as const);
-      return new Map(found.filter(([, events]) => events.length > 0));
+      const found = new Map<string, StoredEvent[]>();
+      for (const [index, events] of (await readEvents(table, requests)).entries()) {
+        for (const event of events) addTo(found, (requests[index] as ReadRequest).stream, event);
+      }
+      return found;
     },
 
     async streams(cursor, limit) {

@@ -1,7 +1,8 @@
 import { paginateQuery, ScanCommand } from "@aws-sdk/client-dynamodb";
 import { distinct, type StoredEvent } from "@eligo/schema";
-import type { ReadRequest, StreamChange } from "../../port.ts";
+import type { ReadRequest, StreamChange, StreamHead } from "../../port.ts";
 import {
+  commitKey,
   commitName,
   headFrom,
   headKey,
@@ -13,16 +14,46 @@ import {
   partKey,
   streamOf,
 } from "../items.ts";
+import { persist } from "../persist.ts";
 import type { Table } from "../table.ts";
-import { getItem, getItems, inParallel, persist } from "./requests.ts";
+import { getItem, getItems, inParallel } from "./requests.ts";
 
-export function readEvents(table: Table, request: ReadRequest): Promise<StoredEvent[]> {
-  return persist("a stream has a gap", async () => {
+export async function readHeads(table: Table, streams: readonly string[]): Promise<Map<string, StreamHead>> {
+  const found = await getItems(table, streams.map(headKey));
+  return new Map(found.map((item) => [streamOf(item), headFrom(item)]));
+}
+
+/**
+ * The events of each request. A query is no snapshot: it can miss a commit whose head is visible already, or meet a
+ * purge half way. So whatever did not fill its limit is compared with the stream's head.
+ */
+export async function readEvents(table: Table, requests: readonly ReadRequest[]): Promise<StoredEvent[][]> {
+  const tries = await inParallel(requests, async (request) => ({
+    request,
+    events: await readWithoutGaps(table, request),
+  }));
+  const mayBeShort = tries.filter(({ request, events }) => events && events.length !== request.limit);
+  const heads = await readHeads(table, distinct(mayBeShort.map(({ request }) => request.stream)));
+  return inParallel(tries, async ({ request, events }) =>
+    events && reaches(heads.get(request.stream), request, events) ? events : readUntilWhole(table, request),
+  );
+}
+
+function reaches(head: StreamHead | undefined, { after = 0, limit }: ReadRequest, events: StoredEvent[]): boolean {
+  return events.length === limit || after + events.length >= (head?.version ?? 0);
+}
+
+function readUntilWhole(table: Table, request: ReadRequest): Promise<StoredEvent[]> {
+  const { stream } = request;
+  return persist(table, "a stream lacks some of the events that its head counts", async () => {
+    // The head comes first here, so that the writers of a busy stream cannot outrun the query.
+    const head = (await readHeads(table, [stream])).get(stream);
     const events = await readWithoutGaps(table, request);
-    if (events) return events;
-    // A query is no snapshot: it can pass a commit that is just landing, or meet a purge half way.
-    const head = await getItem(table, headKey(request.stream));
-    return head && headFrom(head).erased ? [] : undefined;
+    if (events && reaches(head, request, events)) return events;
+    if (!head?.erased) return undefined;
+    // A purge deletes from the start. A sealed stream that lacks only its end is waited for, so its erasure finds all.
+    if (!events) return [];
+    return (await getItem(table, commitKey(stream, head.version))) ? undefined : events;
   });
 }
 

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import {
   BatchGetItemCommand,
   GetItemCommand,
@@ -6,10 +5,11 @@ import {
   type TransactWriteItem,
   TransactWriteItemsCommand,
 } from "@aws-sdk/client-dynamodb";
-import { chunks, EligoError } from "@eligo/schema";
+import { chunks } from "@eligo/schema";
 import pLimit from "p-limit";
 import { isFault } from "../faults.ts";
 import type { Item } from "../items.ts";
+import { persist } from "../persist.ts";
 import type { Table } from "../table.ts";
 
 export const actionsPerTransaction = 100;
@@ -29,21 +29,11 @@ export async function inParallel<Input, Output>(
   return outputs as Output[];
 }
 
-/** Repeats an attempt that gives `undefined`, for about five seconds. The SDK retries none of these cases itself. */
-export async function persist<Result>(obstacle: string, attempt: () => Promise<Result | undefined>): Promise<Result> {
-  for (let attempts = 1; attempts <= 16; attempts++) {
-    const result = await attempt();
-    if (result !== undefined) return result;
-    await sleep(Math.random() * Math.min(5 * 2 ** attempts, 1000));
-  }
-  throw new EligoError("unavailable", `DynamoDB is unavailable: ${obstacle}`);
-}
-
 /** All or none. False if a condition did not hold. */
-export function transact({ items }: Table, actions: TransactWriteItem[]): Promise<boolean> {
-  return persist("a write keeps meeting others, or is throttled", async () => {
+export function transact(table: Table, actions: TransactWriteItem[]): Promise<boolean> {
+  return persist(table, "a write keeps meeting others, or is throttled", async () => {
     try {
-      await items.send(new TransactWriteItemsCommand({ TransactItems: actions }));
+      await table.items.send(new TransactWriteItemsCommand({ TransactItems: actions }));
       return true;
     } catch (error) {
       if (isFault(error, "TransactionInProgressException")) return undefined;
@@ -62,11 +52,12 @@ export async function getItem({ name, items }: Table, key: Item): Promise<Item |
 }
 
 /** Those that exist, in any order. */
-export async function getItems({ name, items }: Table, keys: readonly Item[]): Promise<Item[]> {
+export async function getItems(table: Table, keys: readonly Item[]): Promise<Item[]> {
+  const { name, items } = table;
   const found: Item[] = [];
   await inParallel(chunks(keys, keysPerBatch), (batch) => {
     let left = batch;
-    return persist("a read is throttled", async () => {
+    return persist(table, "a read is throttled", async () => {
       const reply = await items.send(
         new BatchGetItemCommand({ RequestItems: { [name]: { Keys: left, ConsistentRead: true } } }),
       );

@@ -28,7 +28,7 @@ export interface Connection {
   readonly patienceMs?: number;
 }
 
-/** The request was not carried out. The SDK gives up after three tries, and sooner once many requests have failed. */
+/** The request was not carried out. The SDK gives up after a few tries, and sooner once many requests have failed. */
 const throttling = ["ThrottlingException", "ProvisionedThroughputExceededException", "RequestLimitExceeded"];
 
 export function connectTable(name: string, given: Connection = {}): Table {

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { CreateTableCommand, DynamoDBClient, ScanCommand } from "@aws-sdk/client-dynamodb";
 import { isPassingFailure } from "@eligo/database";
 import { freePort } from "@eligo/local-postgres";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { readStream } from "../../src/index.ts";
 import { event, events, largeEvent, start } from "../examples.ts";
 import { failure, hideNewCommits, inTurn, openScriptedTable, openTable } from "./scripted.ts";
@@ -180,9 +180,12 @@ export function storeTraps(url) {
     });
 
     test("goes on after more throttling than the SDK would sit out, until its patience ends", async () => {
+      // The SDK's own tries would take seconds.
+      vi.stubEnv("AWS_MAX_ATTEMPTS", "1");
+      onTestFinished(vi.unstubAllEnvs);
       const [patient, hasty] = await Promise.all([
         openScriptedTable(url()),
-        openScriptedTable(url(), { patienceMs: 1 }),
+        openScriptedTable(url(), { patienceMs: 0 }),
       ]);
       const names = ["ThrottlingException", "ProvisionedThroughputExceededException", "RequestLimitExceeded"];
       const throttled = () => inTurn(...names.map((name) => () => failure(name)));

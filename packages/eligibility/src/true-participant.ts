@@ -3,12 +3,14 @@ import {
   type KeptParticipant,
   readKept,
   readNumbers,
+  readSetting,
   type Selection,
   unpackAll,
   unpackSome,
 } from "@eligo/database";
 import { emptyHead, historiesToRefold, readStream, type StreamHead } from "@eligo/event-store";
 import {
+  EligoError,
   eventsUpTo,
   filtersNamed,
   foldParticipant,
@@ -20,7 +22,7 @@ import {
   type StoredEvent,
   studiesNamed,
 } from "@eligo/schema";
-import { requireEvents, type Stores } from "./stores.ts";
+import type { Stores } from "./stores.ts";
 
 export interface TrueParticipant {
   readonly stream: string;
@@ -97,7 +99,11 @@ export async function pastParticipant(
   id: string,
   moment: Moment,
 ): Promise<Participant | undefined> {
-  await requireEvents(db, "its past is not known");
+  if (await readSetting(db, "read-model-only")) {
+    throw new EligoError("invalid_request", "This panel was loaded without its events, so its past is not known.", {
+      hint: "Load it again without --read-model-only.",
+    });
+  }
   const stream = events.participantStream(id);
   if ((await events.store.heads([stream])).get(stream)?.erased) return undefined;
   const known = eventsUpTo(await readStream<ParticipantEvent>(events.store, stream), moment);

@@ -11,6 +11,7 @@ import { and, not, or, select } from "../src/panel/criteria.ts";
 import { demoStudies } from "../src/panel/demo-studies.ts";
 import { participantId } from "../src/panel/ids.ts";
 import { generatePanel } from "../src/panel/panel.ts";
+import { personOf } from "../src/panel/people.ts";
 import { shapeOf } from "../src/panel/shape.ts";
 import { bytesToLoad, lackOfRoom } from "../src/site/disk.ts";
 
@@ -78,7 +79,7 @@ test("the tables that participants share are those that the projector makes of t
   }
 });
 
-test("a panel without events takes further ones, and refuses a rebuild and questions about the past", async () => {
+test("a panel without events takes further ones and admissions, and refuses a rebuild and questions about the past", async () => {
   const site = await open();
   await site.load({ shape: tiny, withEvents: false });
   expect(await site.query("select from event where stream like 'participant/%'")).toEqual([]);
@@ -88,6 +89,13 @@ test("a panel without events takes further ones, and refuses a rebuild and quest
   const id = participantId({}, 2);
   await eligo.ingest([{ type: "StudyStarted", participantId: id, studyId: "new" }]);
   expect(await eligo.count({ type: "SELECT", filterId: "studies-started", selectedValues: ["new"] })).toBe(1);
+  const admit = async (studyId) => {
+    await eligo.ok("PUT", `/v1/studies/${studyId}`, { criteria: and() });
+    return (await eligo.send("POST", `/v1/studies/${studyId}/admissions`, { participantId: id })).status;
+  };
+  const loaded = generate(tiny).panel;
+  const startedBefore = loaded.studyIds[personOf(loaded, 2).studies[0] - 1];
+  expect([await admit("open"), await admit(startedBefore)]).toEqual([201, 409]);
   const study = demoStudies[0].id;
   expect(await eligo.ok("PATCH", `/v1/studies/${study}`, { name: "Renamed" })).toMatchObject({ version: 2 });
   for (const path of ["?at=2022-01-01", `/studies/${study}/eligibility?at=2022-01-01`]) {

@@ -12,7 +12,6 @@ import { during, sendAll } from "../traffic/send.ts";
 import type { Bench } from "./bench.ts";
 import { Meter } from "./meter.ts";
 import { type Rounds, turnLengths } from "./rounds.ts";
-import { StageUnavailable } from "./unavailable.ts";
 
 const atOnce = 200;
 const lastPlaces = 50;
@@ -47,7 +46,7 @@ export async function* timeAdmissions(bench: Bench, system: System): Rounds<Resu
   await ingest.call(study, { name: "Admission rush", criteria, places: roomForAll, quotas }, "PUT");
   try {
     const [first, ...crowd] = eligibleParticipants(panel, Math.ceil(mostPerSecond * seconds) + 2 * atOnce);
-    await admitFirst(ingest, study, first);
+    await ingest.call(`${study}/admissions`, { participantId: first });
     const requests = crowd.map((participantId) => ingest.request(`${study}/admissions`, { participantId }));
     const latecomers = requests.splice(0, Math.max(atOnce, requests.length >> 3));
 
@@ -110,15 +109,6 @@ function eligibleParticipants(panel: Panel, most: number): string[] {
     if (answers.every(([{ filterId }, [choice]]) => unwanted.get(filterId) !== choice?.response)) ids.push(id);
   }
   return ids;
-}
-
-async function admitFirst(ingest: Endpoint, study: string, participantId: string | undefined): Promise<void> {
-  try {
-    await ingest.call(`${study}/admissions`, { participantId });
-  } catch (error) {
-    if (!(error as Error).message.includes("loaded without its events")) throw error;
-    throw new StageUnavailable("a panel that was loaded without its events admits nobody");
-  }
 }
 
 /** Sends all at once, checks that exactly the last places were given, and returns the requests that were refused. */

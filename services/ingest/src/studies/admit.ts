@@ -1,4 +1,4 @@
-import { type ParsedStudy, presentStandings, presentStudy, requireEvents } from "@eligo/eligibility";
+import { type ParsedStudy, presentStandings, presentStudy } from "@eligo/eligibility";
 import { studyStream } from "@eligo/event-store";
 import { dayOf, distinct, EligoError } from "@eligo/schema";
 import type { IngestContext } from "../context.ts";
@@ -31,8 +31,6 @@ const lossesBeforeHalving = 2;
  */
 export class Admissions {
   private readonly queues = new Map<string, Queue>();
-  /** A panel that has its events never loses them, so that is asked only until the first study is found. */
-  private hasEvents = false;
   private readonly readEarlier: ReturnType<typeof earlierAdmissions>;
 
   constructor(private readonly context: IngestContext) {
@@ -70,9 +68,7 @@ export class Admissions {
   /** Gives nothing if another writer got there first. */
   private async attempt(queue: Queue, participantIds: readonly string[]): Promise<Decision | undefined> {
     const { context } = this;
-    if (!this.hasEvents) await requireEvents(context.db, "it cannot admit anyone");
     const present = await presentStudy(context, queue.studyId, queue.study);
-    this.hasEvents = true;
     queue.study = present.study;
     if (present.study.version !== present.studyHead.version) {
       // Other studies learn of this one's exclusions from the read model, so nobody is admitted to a version not yet there.

@@ -1,5 +1,6 @@
 import { distinct } from "@eligo/schema";
 import type { Column } from "./columns/column.ts";
+import { withoutMarkup } from "./header/markup.ts";
 import type { Plan, Question, Source } from "./plan/plan.ts";
 import type { ColumnReport } from "./report.ts";
 
@@ -21,13 +22,13 @@ export function describeColumns(
     const { header, profile } = column;
     const answer = answers.get(column);
     if (answer) {
-      const { title, dataType, multiple } = answer.question;
+      const { dataType, multiple } = answer.question;
       return {
         header,
         role: "answer",
         filterId: filterIds.get(answer.question),
         dataType,
-        title,
+        title: shownTitle(answer.question),
         multiple,
         ...describeSource(answer.source),
       };
@@ -38,6 +39,10 @@ export function describeColumns(
     return { header, role: "skipped", reason: plan.skipped.get(column), answered: profile.filled, examples: [] };
   };
   return columns.map((column) => ({ ...describe(column), warnings: warnings.get(column.index) }));
+}
+
+export function shownTitle({ title }: Question): string | undefined {
+  return withoutMarkup(title ?? "") || undefined;
 }
 
 function describeSource({ column: { profile }, reading }: Source): Pick<ColumnReport, "answered" | "examples"> {

@@ -1,15 +1,18 @@
 import { type Catalogue, type Inference, type Instant, isList, type Limits, quote } from "@eligo/schema";
 import type { Column } from "./columns/column.ts";
 import { profileColumns } from "./columns/profile-columns.ts";
-import { describeColumns } from "./describe.ts";
-import { Lines, notATable } from "./faults.ts";
+import { describeColumns, shownTitle } from "./describe.ts";
+import { type Lines, notATable } from "./faults.ts";
 import { dataRows } from "./header/data-rows.ts";
 import { findLayout } from "./header/layout.ts";
 import type { ImportOptions } from "./options.ts";
+import { warnOfCorrections } from "./plan/corrections.ts";
 import { assignFilterIds, dropsOddCells, firstColumnOf } from "./plan/filter-ids.ts";
 import { planColumns } from "./plan/plan.ts";
+import { findUnjoinedBoxes } from "./plan/unjoined-boxes.ts";
 import type { ImportProgress, ImportReport } from "./report.ts";
 import { checkRows } from "./rows/check-rows.ts";
+import { MarkedRows } from "./rows/marked-rows.ts";
 import { type DataRow, numberRows } from "./rows/number-rows.ts";
 import { type SurveyRow, surveyRows, type Target } from "./rows/survey-rows.ts";
 import { openTable } from "./tables/open-table.ts";
@@ -52,23 +55,19 @@ export async function readSurvey(path: string, request: SurveyRequest): Promise<
   const warnings = new Warnings();
   warnings.add(...table.warnings, ...layout.warnings);
 
-  const isPreview = options.keepPreviews ? undefined : tool?.isPreview;
+  // What is noted of the rows is the same on every pass, so only the first one's notes are kept.
   const pass = (
     stage: ImportProgress["stage"],
     noted = new Warnings(),
-    left = new Lines(),
+    marked = new MarkedRows(tool, options.keepPreviews),
   ): AsyncIterable<DataRow[]> => {
     const batches = dataRows(table, layout, noted, (share) => request.onProgress?.({ stage, share }));
-    return numberRows(batches, isPreview, left);
+    return numberRows(batches, marked);
   };
 
-  const previews = new Lines();
-  const { columns, rows } = await profileColumns(table, layout, options, pass("reading", warnings, previews));
-  if (previews.count > 0) {
-    const advice = "To import them, set the option keepPreviews.";
-    if (rows === 0) throw notATable("all of its rows are previews or tests of the survey", advice);
-    warnings.add(`Rows that ${tool?.name} marks as previews or tests were left out (${previews}). ${advice}`);
-  }
+  const marked = new MarkedRows(tool, options.keepPreviews);
+  const { columns, rows } = await profileColumns(table, layout, options, pass("reading", warnings, marked));
+  marked.warn(warnings);
   if (rows === 0 && table.origin !== "export") throw notATable("it has a header, but no rows below it");
 
   const plan = planColumns(columns, { table, tool, options, rows, now }, warnings);
@@ -79,6 +78,9 @@ export async function readSurvey(path: string, request: SurveyRequest): Promise<
     return { question, filterId, strict: dropsOddCells(question, catalogue.get(filterId)) };
   });
   for (const target of targets) warnOfOddCells(target, findings.odd.get(target.question), warnings);
+  warnOfCorrections(filterIds, catalogue, warnings);
+  const unjoined =
+    plan.origin === "survey" ? findUnjoinedBoxes(filterIds, catalogue, options.prefix ?? "", warnings) : [];
 
   const hasFoundHeader = isGrid(table) || table.file.format === "csv";
   const header = hasFoundHeader ? { headerLine: layout.header[0]?.line, headerRows: layout.header.length } : {};
@@ -88,12 +90,17 @@ export async function readSurvey(path: string, request: SurveyRequest): Promise<
       rows,
       file: { ...table.file, tool: tool?.name, ...header },
       columns: describeColumns(columns, plan, filterIds, warnings.byColumn()),
-      unjoined: plan.unjoined,
+      unjoined,
       warnings: warnings.merged(),
     },
     questions: targets
       .filter(({ filterId }) => !isList(filterId))
-      .map(({ filterId, question: { title, dataType, multiple } }) => ({ filterId, title, dataType, multiple })),
+      .map(({ filterId, question }) => ({
+        filterId,
+        title: shownTitle(question),
+        dataType: question.dataType,
+        multiple: question.multiple,
+      })),
     warningIfKnown: plan.idColumn && findings.hasRunningIds ? runningIdsWarning(plan.idColumn) : undefined,
     rows: () => surveyRows(pass("storing"), plan, targets, fingerprint, limits.eventBytes),
   };

@@ -1,24 +1,7 @@
-import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import type { ImportOptions } from "../src/index.ts";
-import { csv, read } from "./files.ts";
+import { csv, joining, lines, read, readExport, totals } from "./files.ts";
 
 // The files are made up, each in the layout of a real export.
-
-const readExport = (name: string, options?: ImportOptions) =>
-  read(readFileSync(new URL(`fixtures/exports/${name}`, import.meta.url)), options);
-
-const lines = (...rows: string[]) => `${rows.join("\n")}\n`;
-
-type Result = Awaited<ReturnType<typeof read>>;
-
-/** Every value of one column's filter, with its count. */
-function totals({ answers, columns }: Result, index: number) {
-  const counts: Record<string, number> = {};
-  for (const response of answers.flatMap((one) => one[columns[index]?.filterId ?? ""] ?? []))
-    counts[String(response)] = (counts[String(response)] ?? 0) + 1;
-  return counts;
-}
 
 const qualtrics = (importId: string, question: string, cells: string[]) =>
   csv([
@@ -39,6 +22,15 @@ test.each([
   ["header-question-row-as-person.csv", 6, 1, { Bus: 2, Bike: 2, Car: 2 }],
   ["rows-qualtrics-previews-counted.csv", 3, 3, { Yes: 1, No: 2 }],
   ["personal-address-code-skipped.csv", 8, 1, { T: 5, C: 3 }],
+  ["redcap-code-zero.csv", 4, 3, { 0: 4 }],
+  ["redcap-code-zero.csv", 4, 4, { 0: 3, 1: 1 }],
+  ["twin-blocks.csv", 6, 1, { Few: 4, Many: 2 }],
+  ["twin-blocks.csv", 6, 4, { Few: 2, Many: 4 }],
+  ["averages-below.xlsx", 12, 3, { 1: 3, 2: 3, 3: 2, 4: 2, 5: 2 }],
+  ["code-and-text-headers.csv", 4, 2, { Saw: 2, Drill: 2, Plane: 2 }],
+  ["slash-lists.csv", 8, 1, { Tea: 5, Coffee: 5, Cocoa: 4 }],
+  ["name-columns.csv", 3, 1, {}],
+  ["name-columns.csv", 3, 2, {}],
   ["format-zipped-csv.zip", 3, 1, { Nuts: 2, Figs: 1 }],
 ])("%s has %i participants, and the right totals", async (name, participants, index, expected) => {
   const result = await readExport(name);
@@ -52,6 +44,8 @@ test.each([
   ["KoboToolbox", "tea,_id,_uuid,_submission_time\nYes,7,ab12,2024-01-31T10:00:00"],
   ["ODK", "SubmissionDate,tea,KEY\n2024-01-31T10:00:00Z,yes,uuid:1"],
   ["LimeSurvey", "id,submitdate,lastpage,G01Q01\n1,2024-01-31 10:00:00,2,A1"],
+  ["LimeSurvey", "id. Response ID,submitdate. Date submitted,lastpage. Last page\n1,2024-01-31 10:00:00,2"],
+  ["SoSci Survey", "CASE,QUESTNNR,A001\n17,base,2"],
   ["Mechanical Turk", "WorkerId,Answer.tea\nA1,Yes"],
   ["Microsoft Forms", "ID,Start time,Completion time,Email,Name\n1,,,anonymous,"],
   ["Google Forms", "Timestamp,Tea?\n2024/01/13 10:30:00 PM GMT+1,Yes"],
@@ -74,6 +68,16 @@ describe("Qualtrics", () => {
     const { stored } = await read(lines(...header, "1,Yes", "0,No", "2,Yes", "8,No"));
     expect(stored.map(({ number }) => number)).toEqual([2, 4]);
     await expect(read(lines(...header, "1,Yes"))).rejects.toMatchObject({ hint: /keepPreviews/ });
+  });
+
+  test.each([
+    ["Offline Survey Preview", "Survey Preview Spam", "Spam", "Imported Spam", "Offline"],
+    ["17", "9", "8", "12", "16"],
+  ])("%s and %s are left out, and %s and %s are kept with a warning", async (...statuses) => {
+    const header = ["Status,Q1", "Response Type,Tea?", '"{""ImportId"":""status""}","{""ImportId"":""QID1""}"'];
+    const { participants, warned } = await read(lines(...header, ...statuses.map((status) => `${status},Yes`)));
+    expect(participants).toBe(3);
+    expect(warned).toMatch(/left out \(lines 4, 5\).*\n.*as spam were kept \(lines 6, 7\)/);
   });
 
   test("a question that is called Status leaves nobody out", async () => {
@@ -121,6 +125,14 @@ describe("REDCap", () => {
       [{ pets: ["1"] }, {}],
     ],
     [
+      ["pets___0,pets___1", "0,1", "0,1"],
+      [{ pets: ["1"] }, { pets: ["1"] }],
+    ],
+    [
+      ["agrees___1", "1", "0"],
+      [{ "agrees-1": [1] }, { "agrees-1": [0] }],
+    ],
+    [
       ["pets___1,pets___2", "1,0", "1,1"],
       [{ pets: ["1"] }, { pets: ["1", "2"] }],
     ],
@@ -162,10 +174,56 @@ describe("KoboToolbox and ODK", () => {
     expect(answers[0]).toMatchObject({ crops: ["maize", "rice"], soil: ["it is dry"] });
   });
 
+  test("ODK's KEY is the id, its submitters and devices are skipped, and a rejected row is pointed out", async () => {
+    const { ids, columns, warned } = await readExport("odk-central.csv");
+    expect(ids.map((id) => id.slice(-2))).toEqual(["a1", "b2", "c3"]);
+    const skipped = columns.filter(({ reason }) => reason?.includes("identify")).map(({ header }) => header);
+    expect(skipped).toEqual(["SubmitterID", "SubmitterName", "DeviceID"]);
+    expect(warned).toMatch(/as rejected were kept \(line 4\)/);
+  });
+
+  test("a form's own id comes before KEY", async () => {
+    expect((await read(lines("SubmissionDate,participant_id,KEY", "2024-01-31,p7,uuid:1"))).ids).toEqual(["p7"]);
+  });
+
   test("names and a place are skipped, in one warning", async () => {
     const { answers, warnings } = await readExport("personal-geopoint-and-names-stored.csv");
     expect(answers[0]).toEqual({ tea: ["Yes"] });
     expect(warnings).toEqual([expect.stringMatching(/^5 columns were skipped.*name_first.*name_last.*home_location/)]);
+  });
+});
+
+describe("LimeSurvey", () => {
+  test.each([
+    "id,submitdate,lastpage,token",
+    "Response ID,Date submitted,Last page,Access code",
+    "id. Response ID,submitdate. Date submitted,lastpage. Last page,token. Token",
+  ])("the token is no answer under %s", async (header) => {
+    const { ids, columns } = await read(lines(header, "1,2024-01-31,2,aB3dE", "2,2024-02-01,2,fG7hI"));
+    expect([ids, columns[3]?.reason]).toEqual([["1", "2"], "access codes identify people"]);
+  });
+
+  test("codes before the texts are in no option, and a grid keeps them in its ids", async () => {
+    const { questions } = await readExport("code-and-text-headers.csv");
+    expect(questions[1]).toMatchObject({ filterId: "tools-at-home", title: "Tools at home" });
+    const grid = "id,G2[SQ001]. Tools at home [Saw],G2[SQ002]. Tools at home [Drill]";
+    const { columns, unjoined } = await read(lines(grid, "a,Yes,No", "b,No,Yes"));
+    expect([columns[1]?.filterId, unjoined[0]?.question]).toEqual(["g2-sq001-tools-home-saw", "Tools at home"]);
+  });
+});
+
+describe("SoSci Survey", () => {
+  test("CASE is the id, and the author's trials are left out", async () => {
+    const { ids, warned, warningIfKnown } = await readExport("sosci-test-runs.tsv");
+    expect([ids, warned]).toEqual([["3", "4"], expect.stringMatching(/left out \(lines 2, 3\)/)]);
+    expect(warningIfKnown).toMatch(/running numbers/);
+  });
+
+  const codes = "CASE;QUESTNNR;MODE;A001";
+  const texts = "Interview-Nummer (fortlaufend);Fragebogen, der im Interview verwendet wurde;Interview-Modus;Tee";
+  test.each([[[codes, texts]], [[texts]]])("also under the header %j", async (header) => {
+    const rows = ["7;base;pretest;1", "9;base;interview;2", "12;base;interview;1"];
+    expect((await read(lines(...header, ...rows))).ids).toEqual(["9", "12"]);
   });
 });
 
@@ -192,6 +250,29 @@ describe("columns that only look like one question", () => {
     const result = await readExport(name, { columns: option });
     expect(totals(result, index)).toEqual(joined);
     expect(result.warned).not.toMatch(/tick boxes/);
+  });
+
+  test("two runs without a question are joined one after the other, under titles that list their options", async () => {
+    const name = "two-bare-blocks.csv";
+    const first = joining((await readExport(name)).unjoined.slice(0, 1));
+    const second = joining((await readExport(name, { columns: first })).unjoined);
+    const { questions } = await readExport(name, { columns: { ...first, ...second } });
+    expect(questions.filter(({ multiple }) => multiple).map(({ filterId, title }) => [filterId, title])).toEqual([
+      ["options", "Gas, Electric, Induction"],
+      ["options-7", "Plane, Ship, Coach"],
+    ]);
+  });
+
+  test("an offer names a filter that exists only if that asks the same question", async () => {
+    const offered = async (name: string, ...titles: [string, string][]) => {
+      const filters = titles.map(([filterId, title]) => ({ filterId, inferred: { title } }));
+      return (await readExport(name, {}, { filters })).unjoined.map(({ filterId }) => filterId);
+    };
+    const bare = await offered("two-bare-blocks.csv", ["options", "Radio, Papers"], ["options-3", "Tea, Milk"]);
+    expect(bare).toEqual(["options-4", "options-7"]);
+    const { filterId = "", question = "" } = (await readExport("tickbox-limesurvey-yes-no.csv")).unjoined[0] ?? {};
+    expect(await offered("tickbox-limesurvey-yes-no.csv", [filterId, question])).toEqual([filterId]);
+    expect(await offered("tickbox-limesurvey-yes-no.csv", [filterId, "Which bus?"])).toEqual([`${filterId}-2`]);
   });
 });
 

@@ -1,9 +1,9 @@
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { defaultLimits, type Filter, initialFilter, type Limits, standardFilters } from "@eligo/schema";
 import { strToU8, zipSync } from "fflate";
-import { type ImportOptions, originOf, readSurvey } from "../src/index.ts";
+import { type ImportOptions, originOf, readSurvey, type UnjoinedBoxes } from "../src/index.ts";
 
 interface Setting {
   filters?: (Partial<Filter> & { filterId: string })[];
@@ -39,6 +39,25 @@ export async function read(content: string | Uint8Array, options: ImportOptions 
     rmSync(folder, { recursive: true });
   }
 }
+
+export const readExport = (name: string, options?: ImportOptions, setting?: Setting) =>
+  read(readFileSync(new URL(`fixtures/exports/${name}`, import.meta.url)), options, setting);
+
+export const lines = (...rows: string[]) => `${rows.join("\n")}\n`;
+
+/** Every value of one column's filter, with its count. */
+export function totals({ answers, columns }: Awaited<ReturnType<typeof read>>, index: number) {
+  const counts: Record<string, number> = {};
+  for (const response of answers.flatMap((one) => one[columns[index]?.filterId ?? ""] ?? []))
+    counts[String(response)] = (counts[String(response)] ?? 0) + 1;
+  return counts;
+}
+
+/** The overrides that take up a report's offers to join columns. */
+export const joining = (offers: readonly UnjoinedBoxes[]) =>
+  Object.fromEntries(
+    offers.flatMap(({ columns, filterId }) => columns.map((position) => [`#${position}`, { filterId, tickBox: true }])),
+  );
 
 export function csv(rows: readonly (readonly string[])[], delimiter = ",", lineEnd = "\n") {
   const cell = (text: string) =>

@@ -1,7 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { read } from "./files.ts";
-
-const lines = (...rows: string[]) => `${rows.join("\n")}\n`;
+import { joining, lines, read, readExport } from "./files.ts";
 
 describe("finding the header", () => {
   const table = ["id,Age,Town,Smokes", "a,31,Leeds,yes", "b,45,York,no"];
@@ -65,7 +63,78 @@ describe("finding the header", () => {
   });
 });
 
+describe("below the table", () => {
+  const table = ["id,Town,Age,Score,Job", "a1,Hull,31,2,Vet", "a2,York,46,5,Cook", "a3,Bath,50,3,Vet"];
+
+  test.each([
+    ["averages", [",,42.33,3.33,"]],
+    ["a whole average, and then another", [",,42,,", ",,,3.33,"]],
+    ["sums", [",,127,10,"]],
+    ["named statistics", ["Mean,,42,3,", "Max,,50,5,"]],
+    ["a name beside the numbers", [",Average,42,3,"]],
+    ["a tally after a gap", ["", ",Hull,1,,", ",York,1,,"]],
+  ])("%s are left out, with a warning", async (_, rows) => {
+    const { ids, warnings } = await read(lines(...table, ...rows));
+    expect([ids, warnings]).toEqual([["a1", "a2", "a3"], [expect.stringMatching(/below the table were left out/)]]);
+  });
+
+  test.each([
+    ["has no id", [...table, ",,35,4,"]],
+    ["has no id, and is the oldest by far", [...table, ",,104,4,"]],
+    ["has no id, and a half", [...table, ",Ely,35,4.5,Vet"]],
+    ["has no id, and is followed by another", [...table.slice(0, 3), ",,35.5,,", "a4,Ely,20,1,Vet"]],
+    ["answered Average", ["Food,Age", "Good,31", "Poor,46", "Good,50", "Average,35"]],
+  ])("a participant who %s stays", async (_, rows) => {
+    expect((await read(lines(...rows))).participants).toBe(4);
+  });
+});
+
+describe("markup", () => {
+  test("is in no title, and changes no id", async () => {
+    const { questions } = await readExport("html-headers.csv");
+    expect(questions.map(({ filterId, title }) => [filterId, title])).toEqual([
+      ["keep-bees", "Do you keep bees?"],
+      ["over-last-twelve-months-strong", "Over the last twelve months, did you sell any honey at a market?"],
+      ["jam-amp-honey", "Jam & honey"],
+    ]);
+  });
+
+  test.each(["Jam &amp; honey", "Jam & honey"])("a filter with the title %s is found again", async (title) => {
+    const filters = [{ filterId: "jam-amp-honey", inferred: { title } }];
+    expect((await readExport("html-headers.csv", {}, { filters })).columns[3]?.filterId).toBe("jam-amp-honey");
+  });
+
+  test("is in no option, and what only looks like it stays", async () => {
+    const header = "id,<b>Pets</b>: Cat &amp; kitten,<b>Pets</b>: <i>Dog</i>,Is a <b and c> d in R&D?";
+    const { answers, questions } = await read(lines(header, "a,1,1,x", "b,0,1,y"));
+    expect(answers[0]?.pets).toEqual(["Cat & kitten", "Dog"]);
+    expect(questions.map(({ title }) => title)).toEqual(["Pets", "Is a <b and c> d in R&D?"]);
+  });
+});
+
 describe("tick boxes", () => {
+  test.each([
+    ["side by side", "id,Pets [Cat],Pets [Dog],Pets [Cat],Pets [Dog]", "a,1,0,0,1"],
+    ["in another order", "id,Pets [Cat],Pets [Dog],Pets [Dog],Pets [Cat]", "a,1,0,1,0"],
+    ["with other options too", "id,Pets [Cat],Pets [Dog],Age,Pets [Fish],Pets [Dog]", "a,1,0,,0,1"],
+  ])("of a question that is asked twice, %s, make two filters", async (_, ...rows) => {
+    expect((await read(lines(...rows))).answers).toEqual([{ pets: ["Cat"], "pets-2": ["Dog"] }]);
+  });
+
+  test("leave what people wrote under Other a filter of its own, though its header is that of a box", async () => {
+    const other = "Pies - Other (please specify)";
+    const rows = [
+      `id,Pies - Apple,${other},${other}`,
+      "a,Apple,Other (please specify),Plum",
+      "b,Apple,,",
+      "c,,Other (please specify),Fig",
+    ];
+    expect((await read(lines(...rows))).answers[0]).toEqual({
+      pies: ["Apple", "Other (please specify)"],
+      "pies-other-please-specify": ["Plum"],
+    });
+  });
+
   test("that stay apart are reported with ids that join each question by itself", async () => {
     const file = "id,Radio,Papers,Age,Tea,Milk\na,Radio,,30,Tea,Milk\nb,,Papers,41,,Milk\nc,Radio,Papers,52,Tea,\n";
     const { unjoined } = await read(file);
@@ -73,10 +142,7 @@ describe("tick boxes", () => {
       [2, 3],
       [5, 6],
     ]);
-    const overrides = unjoined.flatMap(({ columns, filterId }) =>
-      columns.map((n) => [`#${n}`, { filterId, tickBox: true }]),
-    );
-    const joined = await read(file, { columns: Object.fromEntries(overrides) });
+    const joined = await read(file, { columns: joining(unjoined) });
     expect(joined.answers[0]).toEqual({ options: ["Radio"], age: [30], "options-5": ["Tea", "Milk"] });
     expect(joined.unjoined).toEqual([]);
   });

@@ -119,6 +119,40 @@ describe("filter ids", () => {
   });
 });
 
+describe("corrections that would mix up answers", () => {
+  const given = (filter: object) =>
+    readColumn(
+      "Q3",
+      ["Left"],
+      { columns: { Q3: { filterId: "hand" } } },
+      { filters: [{ filterId: "hand", ...filter }] },
+    );
+
+  test.each([
+    [{ inferred: { title: "Do you need a hand?" } }, /given the id "hand", which already stands for "Do you need/],
+    [{ declared: { title: "Cards", choices: ["Flush"] } }, /already stands for "Cards"/],
+    [{}, /is in use already/],
+    [{ inferred: { title: "Q3" }, declared: { title: "Handedness" } }, /^$/],
+    [{ declared: { title: "Handedness", choices: ["Left", "Right"] } }, /^$/],
+  ])("the id of the filter %j is obeyed, with the warning %s", async (filter, warning) => {
+    const { column, warned } = await given(filter);
+    expect([column?.filterId, warned]).toEqual(["hand", expect.stringMatching(warning)]);
+  });
+
+  test("columns of Yes and No under one id are pointed out, until they are tick boxes", async () => {
+    const file = "id,Saw,Drill\na,Yes,No\nb,No,No\nc,Yes,Yes\n";
+    const shared = await read(file, { columns: { "#2-#3": { filterId: "tools" } } });
+    expect(shared.warned).toMatch(/one of 2 columns of marks.*"tools".*tickBox to true/);
+    const boxes = await read(file, { columns: { "#2-#3": { filterId: "tools", tickBox: true } } });
+    expect([boxes.answers, boxes.warnings]).toEqual([[{ tools: ["Saw"] }, {}, { tools: ["Saw", "Drill"] }], []]);
+  });
+
+  test("so is a tick box with several different answers", async () => {
+    const { warned } = await readColumn("Bus", ["Good", "Bad"], { columns: { Bus: { tickBox: true } } });
+    expect(warned).toMatch(/"Good" and "Bad" all count as a tick/);
+  });
+});
+
 describe("columns that identify a person", () => {
   test.each([
     ["Contact", "a@example.org", "skipped"],
@@ -131,6 +165,13 @@ describe("columns that identify a person", () => {
     ["patient_name", "Ada Smith", "skipped"],
     ["Route", "51.5012 -0.1419 10 5;51.5013 -0.1420 10 5", "skipped"],
     ["Address", "1 Example Road", "skipped"],
+    ["Nom / First name and surname", "Ada Smith", "skipped"],
+    ["Nombre y apellidos", "Ada Smith", "skipped"],
+    ["Vor- und Nachname", "Ada Smith", "skipped"],
+    ["G01Q02. Your name (first and last)", "Ada Smith", "skipped"],
+    ["Nombre", "3", "answer"],
+    ["Nombre de la escuela", "San Juan", "answer"],
+    ["School / Name", "Hill Top", "answer"],
     ["pet/name", "Rex", "answer"],
     ["Phone", "Android", "answer"],
     ["How often do you check e-mail?", "Daily", "answer"],

@@ -1,9 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { type Response, responseKey } from "@eligo/schema";
-import { parse } from "csv-parse/sync";
-import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
-import { csv, read, workbook } from "./files.ts";
+import { read } from "./files.ts";
+import { testSavedAgain } from "./saved-again.ts";
 
 const folder = new URL("../../../../shared/surveys/", import.meta.url);
 const bytesOf = (name: string) => readFileSync(new URL(name, folder));
@@ -83,18 +82,6 @@ const surveys: Record<string, { participants: number; counts: [number, (person: 
   },
 };
 
-const savedAs: Record<string, (rows: string[][]) => string | Uint8Array> = {
-  "UTF-16 with tabs": (rows) => iconv.encode(csv(rows, "\t", "\r\n"), "utf-16le", { addBOM: true }),
-  "marked UTF-8 with a sep= line": (rows) => `\ufeffsep=|\r\n${csv(rows, "|", "\r\n")}`,
-  "semicolons under a title, with an empty first column": (rows) =>
-    csv([["Our survey"], [], ...rows.map((row) => ["", ...row])], ";", "\r"),
-  "a workbook": (rows) =>
-    workbook({
-      Notes: [["About this file"]],
-      Data: rows.map((row) => row.map((cell) => (cell !== "" && String(Number(cell)) === cell ? Number(cell) : cell))),
-    }),
-};
-
 const present = existsSync(folder);
 const title = present ? "real exports" : "real exports (skipped: there is no ../shared/surveys beside this checkout)";
 
@@ -109,12 +96,6 @@ describe.skipIf(!present)(title, () => {
       );
     });
 
-    test.each(Object.entries(savedAs))("gives the same answers saved as %s", async (_, save) => {
-      const original = await read(bytesOf(name));
-      const text = iconv.decode(bytesOf(name), original.file.encoding as string);
-      const saved = await read(save(parse(text, { delimiter: original.file.delimiter })));
-      expect(saved.ids).toEqual(original.ids);
-      expect(JSON.stringify(saved.answers)).toBe(JSON.stringify(original.answers));
-    });
+    testSavedAgain(() => bytesOf(name));
   });
 });

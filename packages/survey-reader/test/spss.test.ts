@@ -1,8 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { read } from "./files.ts";
+import { joining, read, totals } from "./files.ts";
 
-// PSPP wrote these files, from fixtures/spss/make.sps.
+// The files are made up. PSPP writes those that fixtures/spss/make.sps names.
 const bytesOf = (name: string) => readFileSync(new URL(`fixtures/spss/${name}`, import.meta.url));
 
 test.each(["uncompressed.sav", "compressed.sav", "zlib.zsav"])("%s is read as SPSS shows it", async (name) => {
@@ -53,12 +53,60 @@ test.each(["uncompressed.sav", "compressed.sav", "zlib.zsav"])("%s is refused wh
   }
 });
 
-test("a scale with labels only at its ends is pointed out, and can be read as its numbers", async () => {
+test("labelled points of a scale are read as their numbers, unless the column is made text", async () => {
   const { answers, warned } = await read(bytesOf("scale.sav"));
-  expect(answers.map(({ mood }) => mood)).toEqual([["Sad"], ["4"], ["Happy"]]);
-  expect(warned).toMatch(/labels for only some.*"Sad".*dataType to number/);
-  const asNumbers = await read(bytesOf("scale.sav"), { columns: { mood: { dataType: "number" } } });
-  expect([asNumbers.answers.map(({ mood }) => mood), asNumbers.warnings]).toEqual([[[1], [4], [7]], []]);
+  expect(answers.map(({ mood }) => mood)).toEqual([[1], [4], [7]]);
+  expect(warned).toMatch(/"Sad" as 1.*dataType to string/);
+  const asText = await read(bytesOf("scale.sav"), { columns: { mood: { dataType: "string" } } });
+  expect([asText.answers.map(({ mood }) => mood), asText.warnings]).toEqual([[["Sad"], ["4"], ["Happy"]], []]);
+  const ends = (await read(bytesOf("end-labels.sav"))).answers;
+  expect([
+    ends.filter(({ mood }) => Number(mood) >= 8).length,
+    ends.filter(({ age }) => Number(age) >= 65).length,
+  ]).toEqual([4, 1]);
+});
+
+test("choices, and codes for no answer, keep their labels", async () => {
+  const { answers } = await read(bytesOf("some-labels.sav"));
+  const columns = Object.keys(answers[0] ?? {}).map((filterId) => [filterId, answers.flatMap((one) => one[filterId])]);
+  expect(Object.fromEntries(columns)).toEqual({
+    trust: [0, 4, 10, "Ei osaa sanoa"],
+    hours: ["12", "Varies", "40", "Retired"],
+    sex: ["Male", "Female", "3", "4"],
+    bus: ["Bus", 0, 0, "Bus"],
+    effort: [1, 2, 3, 4],
+    balance: [-3, 0, 3, 1],
+    place: [1, 2, 3, "Don't know"],
+  });
+  const asNumbers = await read(bytesOf("some-labels.sav"), { columns: { sex: { dataType: "number" } } });
+  expect(asNumbers.answers.flatMap(({ sex }) => sex)).toEqual([1, 2, 3, 4]);
+});
+
+test("what follows the code that ends the file means nothing", async () => {
+  expect((await read(bytesOf("stale-codes.sav"))).answers).toEqual([
+    { a: [1], b: [2.5] },
+    { a: [2], b: [3.5] },
+  ]);
+});
+
+test.each([
+  ["response-sets.sav", { "Ways of travel": { Bus: 3, Tram: 2, Bicycle: 2 }, Drinks: { Tea: 3, Coffee: 2, Cocoa: 2 } }],
+  ["counted-values.sav", { Früchte: { Fig: 2, Plum: 2 }, sizes: { "Größe S": 2, "Größe M": 1 } }],
+])("the sets that %s declares are offered for joining, under their labels", async (name, expected) => {
+  const { unjoined } = await read(bytesOf(name));
+  expect(unjoined.map(({ question }) => question)).toEqual(Object.keys(expected));
+  const joined = await read(bytesOf(name), { columns: joining(unjoined) });
+  const found = unjoined.map(({ columns: [first = 0] }) => [
+    joined.columns[first - 1]?.title,
+    totals(joined, first - 1),
+  ]);
+  expect([Object.fromEntries(found), joined.warnings]).toEqual([expected, []]);
+});
+
+test("the option that joins a set leaves out the columns between its members", async () => {
+  expect((await read(bytesOf("counted-values.sav"))).warned).toMatch(
+    /set the option columns to \{"#2":\{[^}]*\},"#4":/,
+  );
 });
 
 test("one that unpacks past the limit is refused", async () => {

@@ -94,15 +94,20 @@ function ColumnRow({
         {isAnswer && (
           <Select
             label={`Type of ${header}`}
-            value={dataType}
+            value={column.option === undefined ? dataType : "tickBox"}
             options={typeLabels}
-            onChange={(next) => onCorrect({ dataType: next })}
+            onChange={(next) => onCorrect(typeChange(column, next))}
           />
         )}
       </td>
       <td className="figure muted">{role !== "skipped" && formatShare(column.answered, rows)}</td>
     </tr>
   );
+}
+
+function typeChange({ option }: ColumnReport, type: keyof typeof typeLabels): ColumnOverride {
+  if (type === "tickBox") return { tickBox: true, dataType: undefined };
+  return { dataType: type, ...(option !== undefined && { tickBox: false }) };
 }
 
 function Splitting({

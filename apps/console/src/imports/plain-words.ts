@@ -19,7 +19,7 @@ export const optionLabels = {
 
 export const optionsHeading = "How the file is read";
 export const roleLabels = { answer: "Answer", id: "Participant id", activeAt: "Time answered", skipped: "Skip" };
-export const typeLabels = { string: "Text", number: "Number", date: "Date" };
+export const typeLabels = { string: "Text", number: "Number", date: "Date", tickBox: "Tick box" };
 
 const label = (labels: Readonly<Record<string, string>>, name: string): string => `“${labels[name] ?? name}”`;
 const option = (name: string): string => label(optionLabels, name);
@@ -36,6 +36,7 @@ const rewordings: readonly [pattern: RegExp, reword: (...parts: string[]) => str
   [/the option (\w+)(?: to dmy, mdy or ymd)?/, (name) => `${option(name)} ${under}`],
   [/set the column's dataType to (\w+)/, (type) => `set the column's type to ${label(typeLabels, type)}`],
   [/the column's dataType/, () => "the column's type"],
+  [/set each column's tickBox to true/, () => `set each column's type to ${label(typeLabels, "tickBox")}`],
   [/the column's filterId/, () => "the column's filter id"],
   [/set the column's split to/, () => "choose “Split into several answers” beside the column, and type"],
   [/set its role to (\w+)/, (role) => `set its use to ${label(roleLabels, role)}`],

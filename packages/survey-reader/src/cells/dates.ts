@@ -62,6 +62,8 @@ export function parseDate(written: string, lastYear: number): WrittenDate | unde
 function parseTimestamp(text: string, lastYear: number): WrittenDate | undefined {
   const { date, time, ignoredZone } = splitOffTime(text.replace(yearAfterTime, "$1 $3 $2"));
   const parsed = parseCalendarDate(date, time, lastYear);
+  // The end of `2024. 03.05` only looks like a time.
+  if (!parsed && time) return parseCalendarDate(text, "", lastYear);
   return parsed && ignoredZone ? { ...parsed, ignoredZone } : parsed;
 }
 

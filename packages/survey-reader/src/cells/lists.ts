@@ -1,4 +1,4 @@
-import { responseKey } from "@eligo/schema";
+import { distinct, responseKey } from "@eligo/schema";
 
 /** How often each different text occurs in a column. */
 export type TextCounts = readonly (readonly [text: string, count: number])[];
@@ -11,7 +11,7 @@ export interface ListFormat {
   readonly options?: readonly string[];
 }
 
-const separators = [";", "|", ",", "\n"];
+const separators = [";", "|", ",", "\n", "/ ", "/"];
 
 const qualifiedAnswer = /^(?:yes|no|ja|nein|oui|non|s[ií]|sim|não|nee|maybe|other|thanks|ok|well)$/;
 const freeText = /specify\)?:?$|[-[] ?(?:text|other)\]?$|\bcomments?\b|feedback|anything else/i;
@@ -120,7 +120,8 @@ function weigh(title: string, counts: TextCounts, format: ListFormat): "good" | 
   if (format.separator === ";" && cells.every(({ text }) => text.endsWith(";"))) return "good";
   if (lists.length === 0) return undefined;
   if (freeText.test(title)) return undefined;
-  if (asksForSeveral(title)) return "good";
+  const isSlash = format.separator.startsWith("/");
+  if (asksForSeveral(title) && !isSlash) return "good";
 
   const company = tally(
     [...new Set(cells.map(({ items }) => items.join("\0")))].flatMap((items) => [...new Set(items.split("\0"))]),
@@ -139,11 +140,30 @@ function weigh(title: string, counts: TextCounts, format: ListFormat): "good" | 
   );
   const plural = /^(?:which|what)\b.*\b\p{L}+[^su\s]s\b|[^su\s]s\W*$/iu.test(title);
   if (placeOrName.test(title) && !plural) return undefined;
+  if (isSlash)
+    return weighSlashes(
+      cells.map(({ items }) => items),
+      crossing,
+    );
   const tight = format.separator === "," && !lists.some(({ text }) => text.includes(", "));
   if (crossing || tight) return "good";
   const standsAlone = cells.some(({ items }) => items.length === 1 && (company.get(items[0] ?? "") ?? 0) > 1);
   if (plural && standsAlone) return "good";
   return plural || standsAlone ? "some" : undefined;
+}
+
+/**
+ * A slash also lies inside options, as in "Black/African American" and "she/they". So it parts items only if there are
+ * several different lists of words, and half of those words are also chosen alone.
+ */
+function weighSlashes(cells: readonly (readonly string[])[], crossing: boolean): "good" | "some" | undefined {
+  const lists = cells.filter((items) => items.length > 1);
+  const listed = distinct(lists.flat());
+  if (lists.length < 3 || !listed.every((item) => /\p{L}{2}|\p{Lo}/u.test(item))) return undefined;
+  const alone = new Set(cells.filter((items) => items.length === 1).flat());
+  const chosenAlone = listed.filter((item) => alone.has(item)).length;
+  if (crossing && chosenAlone >= listed.length / 2) return "good";
+  return chosenAlone > 0 ? "some" : undefined;
 }
 
 function pairKey(before: string, after: string): string {

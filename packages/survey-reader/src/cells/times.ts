@@ -30,8 +30,8 @@ const offsets = new Map(
   Object.entries(zonesByOffset).flatMap(([offset, zones]) => zones.map((zone) => [zone, offset] as const)),
 );
 
-const beforeTime = /,? (?:at |um |à |a las |às |om |alle |kl\.? |- )?|t/;
-const clock = /(?<hour>\d\d?)(?::|h|\.(?=\d\d uhr))(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,]\d+)?)?(?: uhr)?/;
+const beforeTime = /,? (?:at |um |à |a las |às |om |alle |kl\.? |klo |pukul |ore |- )?|t/;
+const clock = /(?<hour>\d\d?)[:h.](?<minute>\d\d)(?:[:.](?<second>\d\d)(?:[.,]\d+)?)?(?: uhr)?/;
 const halfOfDay = /(?<half>[ap])\.? ?m\.?|(?<germanHalf>vorm|nachm)\.?/;
 const writtenOffset = /(?:z|utc|gmt)? ?(?<sign>[+-])(?<hours>\d\d?):?(?<minutes>\d\d)?(?: \([^()]+\))?/;
 const zoneName = /\(?(?<zone>z|utc|[a-z]{2,4}[tz]|\p{L}[\p{L} ]*(?: time|zeit))\)?/u;

@@ -2,7 +2,7 @@ import { quote, responseKey } from "@eligo/schema";
 import { invalidOption } from "../faults.ts";
 import type { Heading } from "../header/headings.ts";
 import type { ColumnOverride, ImportOptions } from "../options.ts";
-import type { CodeOf } from "../tables/table.ts";
+import type { Variable } from "../tables/table.ts";
 import type { Profile } from "./profile.ts";
 
 export interface Column extends Heading {
@@ -10,8 +10,8 @@ export interface Column extends Heading {
   readonly index: number;
   readonly profile: Profile;
   readonly override: ColumnOverride;
-  /** Given if its cells are the labels of a statistics file's codes. Each is then one whole answer. */
-  readonly codeOf?: CodeOf;
+  /** What a statistics file says about it. */
+  readonly variable?: Variable;
 }
 
 /** What the options say about each column, `idColumn` and `activeAtColumn` included. */

@@ -37,7 +37,7 @@ export async function profileColumns(
     index,
     profile: (profiles[index] as Profile).finish(),
     override: overrides[index] ?? {},
-    codeOf: table.variables?.[index]?.codeOf,
+    variable: table.variables?.[index],
   }));
   return { columns, rows };
 }

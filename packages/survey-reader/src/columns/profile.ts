@@ -9,7 +9,7 @@ import type { Cell } from "../tables/table.ts";
 const email = /^[^\s@]{1,64}@[^\s@.]+(?:\.[^\s@.]+)+$/;
 /** A latitude and a longitude. A form's point goes on with an altitude and an accuracy, and a route with more points. */
 const coordinates = /^\(?-?\d{1,2}\.\d{3,}[,; ] ?-?\d{1,3}\.\d{3,}(?:\)?$|(?: -?\d+(?:\.\d+)?){1,2}(?:;|$))/;
-const yearAndTime = /^(?=.*\b(?:19|20)\d\d\b)(?=.*\d:\d\d).{10,80}$/;
+const yearAndTime = /^(?=.*\b(?:19|20)\d\d\b)(?=.*(?:\d:\d\d| \d\d?\.\d\d\.\d\d\b)).{10,80}$/;
 const telephone = /^\+?(?:[ ()./-]{0,2}\d){7,15}$/;
 
 const longestKept = 1000;
@@ -125,7 +125,7 @@ export class Profile {
   private examineDate(text: string, count: number): void {
     const date = parseDate(text, 2099);
     if (!date) {
-      if (text.includes(":") && yearAndTime.test(text)) this.unreadTimes += count;
+      if (/[:.]/.test(text) && yearAndTime.test(text)) this.unreadTimes += count;
       return;
     }
     const { dates } = this;

@@ -1,11 +1,9 @@
-import { invalidFile, Lines } from "../faults.ts";
+import { invalidFile, Lines, linesOf } from "../faults.ts";
 import { isFilled, isGrid, type OnRead, type Row, type Table } from "../tables/table.ts";
 import type { Warnings } from "../warnings.ts";
 import { isSameRow } from "./evidence.ts";
+import { Footer } from "./footer.ts";
 import type { Layout } from "./layout.ts";
-
-const totalLabel = /^(?:(?:grand )?totals?|sum|summe|gesamt|totale|totaal|итого|合计|合計):?$/i;
-const maxFooterRows = 10;
 
 /** The rows that hold participants. Once they are all read, `warnings` has gained what was odd about the rest. */
 export async function* dataRows(
@@ -23,7 +21,15 @@ export async function* dataRows(
   let count = 0;
   let padded = 0;
   let firstPadded: Row | undefined;
-  let footer: Row[] = [];
+  const ending = typedByPeople ? new Footer(width) : undefined;
+  const noted = (rows: Row[]): Row[] => {
+    count += rows.length;
+    for (const row of delimited ? rows : []) {
+      if (row.cells.length < width) short.add(row.line);
+      if (typedByPeople && holdsWholeRows(row, table.file.delimiter as string)) swallowed.add(row.line);
+    }
+    return rows;
+  };
   for await (const batch of table.rows(onRead)) {
     const rows: Row[] = [];
     for (const row of batch) {
@@ -37,22 +43,19 @@ export async function* dataRows(
         padded++;
         firstPadded ??= row;
       }
-      if (typedByPeople && count > 0 && footer.length < maxFooterRows && isFooter(row, width)) {
-        footer.push(row);
-        continue;
-      }
-      if (delimited && row.cells.length < width) short.add(row.line);
-      if (delimited && typedByPeople && holdsWholeRows(row, table.file.delimiter as string)) swallowed.add(row.line);
-      rows.push(...footer, row);
-      count += footer.length + 1;
-      footer = [];
+      rows.push(...(ending?.add(row) ?? [row]));
     }
-    yield rows;
+    yield noted(rows);
   }
+  const { participants = [], footer = [] } = ending?.finish() ?? {};
+  yield noted(participants);
   // A spare delimiter on every line is a habit. On a few, it is a comma in an answer that pushed the cells along.
   if (firstPadded && padded <= count / 2) throw tooManyCells(firstPadded, width);
   if (repeats.count > 0) warnings.add(`The header occurs again, and was left out (${repeats}).`);
-  if (footer.length > 0) warnings.add(`Totals or notes below the table were left out (from line ${footer[0]?.line}).`);
+  if (footer.length > 0) {
+    const advice = "If such a row is a participant, fill in its first column.";
+    warnings.add(`Totals, averages or notes below the table were left out (${linesOf(footer)}). ${advice}`);
+  }
   if (short.count > 0)
     warnings.add(
       `Some rows have fewer cells than the header; the last were read as blank (${short}). Check that the file is whole.`,
@@ -63,15 +66,6 @@ export async function* dataRows(
 /** A lower header row can equal a participant's ticks, so it counts only once the top one has come again. */
 function repeatsHeader(row: Row, header: readonly Row[], topRepeated: boolean): boolean {
   return header.some((other, level) => (level === 0 || topRepeated) && isSameRow(row, other));
-}
-
-function isFooter({ cells }: Row, width: number): boolean {
-  const label = cells.find(isFilled);
-  if (typeof label !== "string") return false;
-  if (totalLabel.test(label)) return cells.every((cell) => cell === label || !/\p{L}/u.test(String(cell)));
-  const readsAsNote = /\S \S+ \S|: /.test(label);
-  const standsAlone = width > 2 && label === cells[0] && !cells.slice(1).some(isFilled);
-  return readsAsNote && standsAlone;
 }
 
 /** An unclosed quote that a later one happens to close leaves a valid file, with rows inside one cell. */

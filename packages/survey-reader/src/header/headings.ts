@@ -72,22 +72,3 @@ function groupedHeadings(rows: readonly string[][]): Heading[] {
 function readsAsQuestion(text: string): boolean {
   return /\?|(?:\S+ ){3}/.test(text);
 }
-
-/** The ways to write a question and an option in one header, the surest first. */
-const writtenParts = [
-  /^(.+?) ?\(choice=(.+)\)$/,
-  /^(.+?) ?\[(.+)\]$/,
-  /^(.*?[?.:)]) ?[-–—:/] (.+)$/,
-  /^(.+?) [-–—] (.+)$/,
-  /^(.+?)(?:: |___|\/)(.+)$/,
-];
-
-/** The question and the option, also where one header holds both: "Pets - Cat", "Pets [Cat]". */
-export function partsOf({ title, parts }: Heading): QuestionParts | undefined {
-  if (parts) return parts;
-  for (const pattern of writtenParts) {
-    const [, question, option] = pattern.exec(title) ?? [];
-    if (question && option) return { question: question.trim(), option: option.trim() };
-  }
-  return undefined;
-}

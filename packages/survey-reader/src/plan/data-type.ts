@@ -5,6 +5,7 @@ import type { Column } from "../columns/column.ts";
 import type { Profile } from "../columns/profile.ts";
 import type { Warnings } from "../warnings.ts";
 import { isPostcode, meaningOf } from "./names.ts";
+import { labelsOnScale, warnOfValueLabels } from "./value-labels.ts";
 
 const namesDate = /date\b|datum|birth|\bdob\b|timestamp/i;
 const namesEvent =
@@ -19,7 +20,8 @@ export function inferType(column: Column, profile: Profile, thisYear: number, wa
   const bare = numbers.units.get("") ?? 0;
   const withUnit = unit === "" ? 0 : (numbers.units.get(unit) ?? 0);
   if (enough(dates.all)) return "date";
-  warnIfPartlyLabelled(column, warnings);
+  warnOfValueLabels(column, warnings);
+  if (labelsOnScale(column).size > 0) return "number";
   if (holdsNumberedDates(column, thisYear)) {
     const [[example = ""] = []] = column.profile.texts();
     const detail = `${example} as ${dateFromNumber(example)}`;
@@ -52,20 +54,6 @@ export function inferType(column: Column, profile: Profile, thisYear: number, wa
     });
   }
   return "string";
-}
-
-/** Often only the ends of a scale have labels, and a range would then miss those who chose an end. */
-function warnIfPartlyLabelled(column: Column, warnings: Warnings): void {
-  if (!column.codeOf) return;
-  const values = [...column.profile.values.keys()];
-  const label = values.find((value) => typeof value === "string" && typeof column.codeOf?.(value) === "number");
-  if (label === undefined || !values.some((value) => typeof value === "number")) return;
-  warnings.addFor(column, {
-    one: `has labels for only some of its numbers, and a range will miss an answer such as ${quote(String(label))}`,
-    several: "have labels for only some of their numbers, and a range will miss those answers",
-    detail: quote(String(label)),
-    advice: "To import the numbers in place of the labels, set the column's dataType to number.",
-  });
 }
 
 /** A header such as "joined" may stand above a count too, so its numbers must also give likely dates. */

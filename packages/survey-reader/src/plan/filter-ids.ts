@@ -14,7 +14,7 @@ import {
 import type { Column } from "../columns/column.ts";
 import { invalidFile, invalidOption } from "../faults.ts";
 import { label, type Warnings } from "../warnings.ts";
-import { meaningOf } from "./names.ts";
+import { isSameQuestion } from "./names.ts";
 import type { Plan, Question, Source } from "./plan.ts";
 
 /** For each filter that a question's answers do not fit, the rule that they break and where. */
@@ -106,8 +106,5 @@ export function labelOf(question: Question): string {
 /** Shortening can give two questions one id, and their answers must not mix. */
 function asksSomethingElse({ title, named, wantedId }: Question, { filterId, inferred }: Filter): boolean {
   if (named || !title || !inferred.title || title === wantedId || isPermanent(filterId)) return false;
-  const [shorter = "", longer = ""] = [title, inferred.title].map(meaningOf).sort((a, b) => a.length - b.length);
-  // "Town" is the same question under a section or above a unit.
-  const isLabel = shorter.split("-").length <= 2 && `-${longer}-`.includes(`-${shorter}-`);
-  return shorter !== longer && !isLabel;
+  return !isSameQuestion(title, inferred.title);
 }

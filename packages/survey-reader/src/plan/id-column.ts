@@ -33,6 +33,8 @@ export function findIdColumn(
 
   const first = columns.find(({ profile }) => profile.filled > 0);
   const likely = free.find((column) => column === first && looksLikeIds(column, rows));
+  const ofResponses = likely ? undefined : columns[tool?.responseIdIndex ?? -1];
+  if (ofResponses && free.includes(ofResponses)) return ofResponses;
   warnings.add(
     likely
       ? `${label(likely)} was taken for the participant ids. If that is wrong, set the option idColumn or makeIds.`

@@ -10,7 +10,7 @@ import type { Conventions } from "./conventions.ts";
 export function chooseListFormat(column: Column, conventions: Conventions, warnings: Warnings): ListFormat | undefined {
   const { profile, override, title } = column;
   if (override.split !== undefined) return override.split === false ? undefined : plainList(override.split);
-  if (profile.lists > 0 || column.codeOf) return undefined;
+  if (profile.lists > 0 || column.variable?.valueLabels) return undefined;
   const known = override.decimalMark ? undefined : conventions.knownListFormat(column);
   if (known) return known;
   if (holdsListsOfCodes(column, conventions)) return plainList(",");

@@ -1,4 +1,5 @@
 import type { QuestionParts } from "../header/headings.ts";
+import { withoutMarkup } from "../header/markup.ts";
 
 // A filter id depends on its own question alone, so the same question gets the same id in every file.
 
@@ -35,6 +36,16 @@ export function shortName(text: string, parts?: QuestionParts): string {
 export function meaningOf(text: string): string {
   const meaning = keyWords(text).join("-");
   return aliases.get(meaning) ?? meaning;
+}
+
+/** `known` is the title of a filter, which has markup only if an earlier release stored it. */
+export function isSameQuestion(written: string, known: string): boolean {
+  if (withoutMarkup(written) === known) return true;
+  const meanings = [written, known].map((text) => meaningOf(withoutMarkup(text)));
+  const [shorter = "", longer = ""] = meanings.sort((a, b) => a.length - b.length);
+  // "Town" is the same question under a section or above a unit.
+  const isLabel = shorter.split("-").length <= 2 && `-${longer}-`.includes(`-${shorter}-`);
+  return shorter === longer || isLabel;
 }
 
 export function isPostcode(header: string): boolean {

@@ -1,8 +1,7 @@
-import { type DataType, distinct, groupBy, isBuiltIn, isList, quote } from "@eligo/schema";
+import { type DataType, distinct, distinctResponses, groupBy, isBuiltIn, isList, quote } from "@eligo/schema";
 import type { Column } from "../columns/column.ts";
-import { partsOf } from "../header/headings.ts";
+import { partsForId } from "../header/parts.ts";
 import type { ImportOptions } from "../options.ts";
-import type { UnjoinedBoxes } from "../report.ts";
 import type { Table } from "../tables/table.ts";
 import type { Tool } from "../tools/tool.ts";
 import type { Warnings } from "../warnings.ts";
@@ -12,7 +11,6 @@ import { shortName } from "./names.ts";
 import { personalKind } from "./personal.ts";
 import { exactReading, inferReading, type Reading, tickReading } from "./reading.ts";
 import { findTickBoxes, type TickBox } from "./tick-boxes.ts";
-import { findUnjoinedBoxes } from "./unjoined-boxes.ts";
 
 export interface Source {
   readonly column: Column;
@@ -25,7 +23,7 @@ export interface Question {
   readonly wantedId: string;
   /** The file or the options gave that id. */
   readonly named: boolean;
-  /** Only a survey has titles. */
+  /** As it is written, with any markup. Only a survey has titles. */
   readonly title?: string;
   readonly dataType: DataType;
   readonly multiple: boolean;
@@ -40,7 +38,6 @@ export interface Plan {
   readonly questions: readonly Question[];
   /** Why each of the other columns is left out. */
   readonly skipped: ReadonlyMap<Column, string>;
-  readonly unjoined: UnjoinedBoxes[];
 }
 
 interface Setting {
@@ -70,7 +67,7 @@ export function planColumns(
   const answers: Question[] = [];
   for (const column of others) {
     const box = boxes.get(column);
-    const reason = reasonToSkip(column, origin, box, warnings);
+    const reason = reasonToSkip(column, { origin, tool }, box, warnings);
     if (reason) {
       skipped.set(column, reason);
       continue;
@@ -91,8 +88,6 @@ export function planColumns(
   }
   const questions = mergeQuestions(answers, boxes);
   warnings.add(...markerWarnings(questions));
-  const unjoined =
-    origin === "survey" ? findUnjoinedBoxes(columnsOnTheirOwn(questions), options.prefix ?? "", warnings) : [];
 
   const asTimes = (column: Column): Source => ({
     column,
@@ -102,12 +97,12 @@ export function planColumns(
       warnings,
     ),
   });
-  return { origin, tool, idColumn, activeAt: timeColumn && asTimes(timeColumn), questions, skipped, unjoined };
+  return { origin, tool, idColumn, activeAt: timeColumn && asTimes(timeColumn), questions, skipped };
 }
 
 function reasonToSkip(
   column: Column,
-  origin: Table["origin"],
+  { origin, tool }: Pick<Plan, "origin" | "tool">,
   box: TickBox | undefined,
   warnings: Warnings,
 ): string | undefined {
@@ -116,7 +111,7 @@ function reasonToSkip(
   if (override.role === "answer" || override.filterId || box) return undefined;
   if (origin !== "survey" && isBuiltIn(header) && !isList(header)) return "Eligo computes it";
   if (profile.filled === 0) return "it is empty";
-  const kind = personalKind(column);
+  const kind = tool?.personalKind?.(column) ?? personalKind(column);
   if (!kind) return undefined;
   const reason = `${kind} identify people`;
   if (origin === "export") {
@@ -168,7 +163,7 @@ function nameOf(column: Column, box: TickBox | undefined, { file }: Table): stri
       .slice(-120)
       .join("");
   }
-  return shortName(column.name, column.name === column.title ? partsOf(column) : undefined);
+  return shortName(column.name, column.name === column.title ? partsForId(column) : undefined);
 }
 
 /** Columns that are given one id go together. So do those of a tick-box question, under an id given to any of them. */
@@ -184,18 +179,19 @@ function mergeQuestions(answers: readonly Question[], boxes: ReadonlyMap<Column,
     const lead = same.find(({ named }) => named) ?? (same[0] as Question);
     if (same.length === 1) return lead;
     const dataType = same.every((other) => other.dataType === lead.dataType) ? lead.dataType : "string";
-    return { ...lead, dataType, multiple: true, sources: same.flatMap(({ sources }) => sources) };
+    const title = sharedTitle(same.map(columnOf), boxes) ?? lead.title;
+    return { ...lead, title, dataType, multiple: true, sources: same.flatMap(({ sources }) => sources) };
   });
 }
 
-/** The columns that are no tick boxes, and whose ticks are not gathered in a list such as "crops" for "crops/rice". */
-function columnsOnTheirOwn(questions: readonly Question[]): Column[] {
-  const sources = questions.flatMap(({ sources }) => sources);
-  const lists = sources.filter(({ reading }) => reading.details.split === " ").map(({ column }) => `${column.header}/`);
-  return sources
-    .filter(({ reading }) => reading.details.option === undefined)
-    .map(({ column }) => column)
-    .filter(({ header }) => !lists.some((list) => header.startsWith(list)));
+const mostNamedInTitle = 6;
+
+/** Tick boxes that are each headed by their option alone have no question, so their title lists them. */
+function sharedTitle(columns: readonly Column[], boxes: ReadonlyMap<Column, TickBox>): string | undefined {
+  const questions = columns.map((column) => boxes.get(column)?.question ?? column.variable?.inSet?.set.question);
+  if (questions.includes(undefined)) return undefined;
+  const different = distinctResponses(questions as string[]);
+  return [...different.slice(0, mostNamedInTitle), ...(different.length > mostNamedInTitle ? ["…"] : [])].join(", ");
 }
 
 function markerWarnings(questions: readonly Question[]): string[] {

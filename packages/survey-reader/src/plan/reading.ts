@@ -5,6 +5,7 @@ import { isMissingMarker, naIsAnAnswer } from "../cells/missing.ts";
 import { isSymbolUnit, parseNumber } from "../cells/numbers.ts";
 import type { Column } from "../columns/column.ts";
 import { Profile } from "../columns/profile.ts";
+import { withoutMarkup } from "../header/markup.ts";
 import type { ColumnReport } from "../report.ts";
 import type { Cell } from "../tables/table.ts";
 import type { Warnings } from "../warnings.ts";
@@ -12,6 +13,7 @@ import { type Conventions, chooseDateOrder, chooseDecimalMark } from "./conventi
 import { commonUnit, holdsNumberedDates, inferType } from "./data-type.ts";
 import { chooseListFormat } from "./list-format.ts";
 import { isUnticked, type TickBox } from "./tick-boxes.ts";
+import { labelsOnScale } from "./value-labels.ts";
 
 /** How the cells of one column become responses. */
 export interface Reading {
@@ -37,16 +39,18 @@ export function exactReading({ profile, override }: Column): Reading {
   };
 }
 
-export function tickReading({ profile }: Column, { option, usesMarks }: TickBox): Reading {
+export function tickReading({ profile }: Column, { option, usesMarks, tickedCell }: TickBox): Reading {
   const missing = new Set([...profile.markers.keys()].filter((marker) => marker !== option));
   const repeatsOption = (text: string): boolean => !usesMarks && text.toLowerCase() === option.toLowerCase();
-  const isTick = (text: string): boolean => !missing.has(text) && (!isUnticked(text) || repeatsOption(text));
+  const isTick = (text: string): boolean =>
+    tickedCell === undefined ? !missing.has(text) && (!isUnticked(text) || repeatsOption(text)) : text === tickedCell;
+  const response = withoutMarkup(option) || option;
   return {
     dataType: "string",
     multiple: true,
     missing,
-    details: { option },
-    read: (cell) => (isTick(String(cell)) ? [option] : []),
+    details: { option: response },
+    read: (cell) => (isTick(String(cell)) ? [response] : []),
   };
 }
 
@@ -136,10 +140,13 @@ function asNumber(column: Column, profile: Profile, conventions: Conventions, wa
       advice: `If those are lists of codes, set the column's split to ",".`,
     });
   }
+  const scale = labelsOnScale(column);
+  const codeOf = (label: string): unknown =>
+    column.override.dataType ? column.variable?.valueLabels?.codeOf(label) : scale.get(label);
   return {
     details: { decimalMark: numbers["."] + numbers[","] > 0 || numbers.doubtful ? mark : undefined },
     convert(value) {
-      const code = column.override.dataType && typeof value === "string" ? column.codeOf?.(value) : undefined;
+      const code = typeof value === "string" ? codeOf(value) : undefined;
       if (typeof code === "number") return code;
       const number = typeof value === "string" ? parseNumber(value) : undefined;
       if (!number || (number.unit !== "" && number.unit !== unit)) return value;

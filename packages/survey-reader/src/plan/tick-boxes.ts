@@ -1,7 +1,9 @@
 import { distinct, groupBy, responseKey } from "@eligo/schema";
 import { asksForSeveral } from "../cells/lists.ts";
 import type { Column } from "../columns/column.ts";
-import { partsOf, type QuestionParts } from "../header/headings.ts";
+import type { QuestionParts } from "../header/headings.ts";
+import { partsAtHyphen, partsOf } from "../header/parts.ts";
+import { askings } from "./askings.ts";
 
 /** A column that stands for one option of a question with several. */
 export interface TickBox extends QuestionParts {
@@ -9,6 +11,8 @@ export interface TickBox extends QuestionParts {
   readonly group: string;
   /** Its cells are marks such as 1 and 0. Otherwise a ticked cell may repeat the option, even if that is "0" or "No". */
   readonly usesMarks?: boolean;
+  /** Given where the file says which one value is a tick. */
+  readonly tickedCell?: string;
 }
 
 const ticks = new Set("1 1.0 x true checked selected on ✓ ✔ ☑ wahr quoted".split(" "));
@@ -43,10 +47,38 @@ export function findTickBoxes(columns: readonly Column[]): Map<Column, TickBox> 
   }
   for (const column of free) {
     if (!column.override.tickBox || boxes.has(column)) continue;
-    const parts = partsOf(column) ?? partsAtHyphen(column.title) ?? { question: column.title, option: column.title };
-    boxes.set(column, { group: responseKey(parts.question), ...parts, usesMarks: holdsBothMarks(column) });
+    const box = boxByChoice(column);
+    if (box) boxes.set(column, box);
   }
-  return boxes;
+  return withTwinsApart(boxes);
+}
+
+/** For a column that the options call a tick box. One that holds any option of a declared set is read as it is. */
+function boxByChoice(column: Column): TickBox | undefined {
+  const { title, variable } = column;
+  const written = partsOf(column) ?? partsAtHyphen(title);
+  if (!variable?.inSet) {
+    const parts = written ?? { question: title, option: title };
+    return { group: responseKey(parts.question), ...parts, usesMarks: holdsBothMarks(column) };
+  }
+  const { set, box } = variable.inSet;
+  if (!box) return undefined;
+  const repeatsQuestion = box.option === title && responseKey(written?.question ?? "") === responseKey(set.question);
+  const option = written && repeatsQuestion ? written.option : box.option;
+  return { group: responseKey(set.question), question: set.question, option, tickedCell: box.tickedCell };
+}
+
+/** A survey may ask the same question twice, about two things, and the answers must not mix. */
+function withTwinsApart(boxes: ReadonlyMap<Column, TickBox>): Map<Column, TickBox> {
+  const inOrder = Array.from(boxes, ([column, box]) => ({ column, box, option: box.option }));
+  inOrder.sort((a, b) => a.column.index - b.column.index);
+  return new Map(
+    [...groupBy(inOrder, ({ box }) => box.group).values()].flatMap((sameQuestion) =>
+      askings(sameQuestion).flatMap((asking, number) =>
+        asking.map(({ column, box }) => [column, { ...box, group: `${number} ${box.group}` }] as const),
+      ),
+    ),
+  );
 }
 
 type Member = QuestionParts & { readonly column: Column };
@@ -60,6 +92,8 @@ function areMarks(members: readonly Member[]): boolean {
   const used = members.filter(({ column }) => column.profile.count > 0);
   const marked = used.filter(({ column }) => holdsMarks(column, false));
   if (used.some((member) => repeatsOption(member) && !marked.includes(member))) return false;
+  // REDCap and KoboToolbox name a column like this, and never write the option itself.
+  if (marked.some(({ column }) => /\w(?:___|\/)0$/.test(column.title))) return true;
   return marked.some((member) => holdsBothMarks(member.column) || !repeatsOption(member));
 }
 
@@ -117,12 +151,6 @@ function partsNamedByValue(column: Column): QuestionParts | undefined {
     return undefined;
   const question = /^(.+?)(?: [-–—] |: |[_/]+|(?<=\?) ?-? ?)$/.exec(title.slice(0, -option.length))?.[1];
   return question ? { question: question.trim(), option } : undefined;
-}
-
-/** "Which soups do you cook?-Leek". A hyphen also joins words, so by itself this makes no column a tick box. */
-export function partsAtHyphen(title: string): QuestionParts | undefined {
-  const [, question, option] = /^(.+?[?.:)])-(.+)$/.exec(title) ?? /^(\S+ \S+ .+?)-(\p{Lu}.*)$/u.exec(title) ?? [];
-  return question && option ? { question, option } : undefined;
 }
 
 /** Neighbours under one header, repeated or left blank, that each hold one value of their own. */

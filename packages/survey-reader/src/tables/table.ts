@@ -17,13 +17,30 @@ export interface Table {
   readonly origin: "survey" | "documents" | "export";
   readonly warnings: readonly string[];
   /** What a statistics file says about each column, besides its name. */
-  readonly variables?: readonly { readonly label: string; readonly codeOf?: CodeOf }[];
+  readonly variables?: readonly Variable[];
   /** Reads the file again from its start, in batches. `onRead` is told the share that has been read. */
   rows(onRead?: OnRead): AsyncIterable<Row[]>;
 }
 
-/** The code that a value label stands for. Only a variable with value labels has one of these. */
-export type CodeOf = (label: string) => string | number | undefined;
+export interface Variable {
+  readonly label: string;
+  /** Given if some of its codes have labels. Its cells then hold those labels, each of which is one whole answer. */
+  readonly valueLabels?: ValueLabels;
+  readonly inSet?: SetMember;
+}
+
+export interface ValueLabels {
+  codeOf(label: string): string | number | undefined;
+  labelOf(code: string | number): string | undefined;
+}
+
+/** A variable's part in a question with several answers, which SPSS calls a multiple response set. */
+export interface SetMember {
+  /** Shared by the members. */
+  readonly set: { readonly question: string };
+  /** Given if the variable stands for one option. Otherwise it holds any one of the chosen options. */
+  readonly box?: { readonly option: string; readonly tickedCell: string };
+}
 
 export type OnRead = (share: number) => void;
 

@@ -1,6 +1,6 @@
 import { type ListFormat, plainList, type TextCounts } from "../cells/lists.ts";
 import type { Column } from "../columns/column.ts";
-import { type FileStart, hasColumns, type Tool } from "./tool.ts";
+import { type FileStart, hasColumns, indexOfColumn, type Tool } from "./tool.ts";
 
 // KoboToolbox and ODK share one kind of form. A question with several answers has one column with the chosen options,
 // parted by spaces. After it there may be a column of 0 and 1 for each option, named `question/option`.
@@ -11,11 +11,25 @@ export function koboOrOdk(start: FileStart): Tool | undefined {
     [1, 2].every((offset) => name !== "" && names[index + offset]?.startsWith(`${name}/`)),
   );
   if (hasColumns(start, "_uuid", "_submission_time") || (hasColumns(start, "_id") && hasOptionColumns)) {
-    return { name: "KoboToolbox", listFormat };
+    return { name: "KoboToolbox", listFormat, personalKind, doubtAbout: rejectionIn(start, "_validation_status") };
   }
-  if (hasColumns(start, "SubmissionDate", "KEY")) return { name: "ODK", listFormat };
+  if (hasColumns(start, "SubmissionDate", "KEY")) {
+    // A form's own field may be called "key" too. ODK's comes after them all.
+    const responseIdIndex = names.findLastIndex((name) => name.toUpperCase() === "KEY");
+    return { name: "ODK", listFormat, personalKind, doubtAbout: rejectionIn(start, "ReviewState"), responseIdIndex };
+  }
   // Researchers often delete the columns that name the tool, and the questions still have its layout.
   return hasOptionColumns ? { listFormat: listOfOptionColumns } : undefined;
+}
+
+function personalKind({ header }: Column): string | undefined {
+  if (/^(?:submitter_?(?:id|name)|_submitted_by)$/i.test(header)) return "the accounts of submitters";
+  return /^(?:device_?id|subscriberid|simserial)$/i.test(header) ? "the ids of devices" : undefined;
+}
+
+function rejectionIn(start: FileStart, column: string): Tool["doubtAbout"] {
+  const index = indexOfColumn(start, column);
+  return ({ cells }) => (/rejected|not[ _]approved/i.test(String(cells[index])) ? "rejected" : undefined);
 }
 
 function listFormat(column: Column, columns: readonly Column[]): ListFormat | undefined {

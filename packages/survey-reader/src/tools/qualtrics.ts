@@ -5,8 +5,12 @@ import { type FileStart, hasColumns, type Tool } from "./tool.ts";
 // Qualtrics writes three header rows: its names for the columns, the questions, and an import id for each. Its older
 // format has two, with V1, V2, … above names such as ResponseID.
 
-/** The values of Status for a preview, a generated test response and an offline preview, as text and as numbers. */
-const previewStatuses = new Set(["Survey Preview", "Survey Test", "Offline Preview", "1", "2", "17"]);
+/** Each value of Status is exported as its text or as its number. */
+const previewStatuses = new Set([
+  ...["Survey Preview", "Survey Test", "Survey Preview Spam", "Offline Survey Preview"],
+  ...["1", "2", "9", "17"],
+]);
+const spamStatuses = new Set(["Spam", "Imported Spam", "EX Spam", "8", "12", "40"]);
 
 const previewChannels = new Set(["preview", "test"]);
 
@@ -28,6 +32,7 @@ export function qualtrics(start: FileStart): Tool | undefined {
   return {
     name: "Qualtrics",
     isPreview: ({ cells }) => previewStatuses.has(String(cells[status])) || previewChannels.has(String(cells[channel])),
+    doubtAbout: ({ cells }) => (spamStatuses.has(String(cells[status])) ? "spam" : undefined),
     // Exported as numbers, the choices 1 and 3 are "1,3".
     listFormat({ index, profile }) {
       const isChoice = choiceImportId.test(importIds?.[index] ?? "") || /Selected Choice$/.test(secondRow[index] ?? "");

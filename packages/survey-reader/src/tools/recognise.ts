@@ -8,6 +8,7 @@ import { mechanicalTurk } from "./mturk.ts";
 import { prolific } from "./prolific.ts";
 import { qualtrics } from "./qualtrics.ts";
 import { redcap } from "./redcap.ts";
+import { soSciSurvey } from "./sosci.ts";
 import { surveyMonkey } from "./surveymonkey.ts";
 import type { FileStart, Tool } from "./tool.ts";
 
@@ -17,6 +18,7 @@ const recognisers: readonly ((start: FileStart) => Tool | undefined)[] = [
   mechanicalTurk,
   prolific,
   limeSurvey,
+  soSciSurvey,
   microsoftForms,
   surveyMonkey,
   koboOrOdk,

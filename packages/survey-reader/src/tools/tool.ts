@@ -12,6 +12,12 @@ export interface Tool {
   readonly whyIdsRepeat?: string;
   /** Whether a row comes from the author trying the survey out. */
   isPreview?(row: Row): boolean;
+  /** What it calls a row that it doubts, such as "spam". Such a row is imported, with a warning. */
+  doubtAbout?(row: Row): string | undefined;
+  /** The column, from 0, that names each response. It gives the ids if no other column does. */
+  readonly responseIdIndex?: number;
+  /** Why one of its own columns identifies people, if it does. */
+  personalKind?(column: Column): string | undefined;
   /** The column of participant ids, where the tool settles that. */
   idColumn?(columns: readonly Column[], rows: number): Column | undefined;
   /** How a column's cells are lists, where the tool settles that. */
@@ -26,12 +32,20 @@ export interface FileStart {
   readonly firstRow?: Row;
 }
 
-/** Letter case, spaces and underscores are ignored, since other programs tidy a header in those ways. */
-export function hasColumns({ header }: FileStart, ...wanted: readonly string[]): boolean {
+export function hasColumns(start: FileStart, ...wanted: readonly string[]): boolean {
+  return wanted.every((name) => indexOfColumn(start, name) >= 0);
+}
+
+/**
+ * The first column that has one of these names in any row of the header, or -1. Letter case, spaces and underscores
+ * are ignored, since other programs tidy a header in those ways.
+ */
+export function indexOfColumn({ header }: FileStart, ...names: readonly string[]): number {
   const key = (name: unknown): string =>
     String(name)
       .toLowerCase()
       .replace(/(?<=.)[ _]/g, "");
-  const given = new Set(header.flatMap(({ cells }) => cells.map(key)));
-  return wanted.every((name) => given.has(key(name)));
+  const wanted = new Set(names.map(key));
+  const inEachRow = header.map(({ cells }) => cells.findIndex((cell) => wanted.has(key(cell))));
+  return inEachRow.find((index) => index >= 0) ?? -1;
 }

@@ -115,7 +115,8 @@ async function* expandCodes(chunks: AsyncIterable<Buffer>, { bias, isBigEndian }
 
 function groupBytes(bytes: Buffer, start: number): number {
   let size = slotBytes;
-  for (let index = start; index < start + slotBytes; index++)
+  // Some writers leave stale codes after the one that ends the file.
+  for (let index = start; index < start + slotBytes && bytes[index] !== codes.end; index++)
     if (bytes[index] === codes.uncompressed) size += slotBytes;
   return size;
 }

@@ -4,6 +4,7 @@ import type { Upload } from "../text-file.ts";
 import { readCases, readRange } from "./cases.ts";
 import { readDictionary } from "./dictionary.ts";
 import { chooseDecoder } from "./encoding.ts";
+import { withResponseSets } from "./response-sets.ts";
 import { variablesOf } from "./variables.ts";
 
 const maxDictionaryBytes = 32 * 2 ** 20;
@@ -12,7 +13,7 @@ const maxDictionaryBytes = 32 * 2 ** 20;
 export async function savTable(upload: Upload, encoding: string | undefined, maxUnpackedBytes: number): Promise<Table> {
   const dictionary = readDictionary(await readRange(upload, 0, maxDictionaryBytes));
   const decoder = chooseDecoder(dictionary, encoding);
-  const variables = variablesOf(dictionary, decoder);
+  const variables = withResponseSets(variablesOf(dictionary, decoder), dictionary, decoder);
   if (variables.length > maxColumns) throw tooLarge(`The file has more than ${maxColumns} variables.`);
 
   async function* rows(onRead?: OnRead): AsyncGenerator<Row[]> {

@@ -1,15 +1,15 @@
 import { formatInstant } from "@eligo/schema";
-import type { Cell, CodeOf } from "../table.ts";
+import type { Cell, Variable } from "../table.ts";
 import { clockTime } from "../xlsx-formats.ts";
 import { Cursor, damaged, numberAt } from "./cursor.ts";
 import { type Dictionary, type StoredVariable, slotBytes, type ValueLabel } from "./dictionary.ts";
 import type { Decoder } from "./encoding.ts";
 
 /** A variable as SPSS shows it. */
-export interface Variable {
+export interface SavVariable extends Variable {
   readonly name: string;
-  readonly label: string;
-  readonly codeOf?: CodeOf;
+  /** In eight bytes, by which other records refer to it. */
+  readonly shortName: string;
   /** Its cell in the bytes of one case. A missing value is blank, and a value with a label is that label. */
   read(bytes: Buffer): Cell;
 }
@@ -24,7 +24,7 @@ const bytesCountedInSegment = 252;
 /** What SPSS stores for a number that was never given. */
 export const systemMissing = -Number.MAX_VALUE;
 
-export function variablesOf(dictionary: Dictionary, { decode }: Decoder): Variable[] {
+export function variablesOf(dictionary: Dictionary, { decode }: Decoder): SavVariable[] {
   const { isBigEndian } = dictionary;
   const extension = (number: number): Buffer => dictionary.extensions.get(number) ?? Buffer.alloc(0);
   const longNames = pairsIn(extension(extensions.longNames));
@@ -33,7 +33,7 @@ export function variablesOf(dictionary: Dictionary, { decode }: Decoder): Variab
   const longTextMissing = readLongTextMissing(new Cursor(extension(extensions.longTextMissing), isBigEndian), decode);
   const decodedSets = new Map<readonly ValueLabel[], Map<Value, string>>();
 
-  function variableFrom(segments: readonly StoredVariable[], longName: string | undefined): Variable {
+  function variableFrom(segments: readonly StoredVariable[], longName: string | undefined): SavVariable {
     const first = segments[0] as StoredVariable;
     const name = decode(longName ? Buffer.from(longName, "latin1") : first.shortName);
     const isText = first.width > 0;
@@ -46,7 +46,7 @@ export function variablesOf(dictionary: Dictionary, { decode }: Decoder): Variab
     });
     const labelled = labelSets.filter(({ size }) => size > 0);
     const labelOf = (value: Value): string | undefined => labelled.find((set) => set.has(value))?.get(value);
-    const codeOf: CodeOf = (label) => {
+    const codeOf = (label: string): Value | undefined => {
       for (const set of labelled) for (const [code, text] of set) if (text === label && !missing.has(code)) return code;
       return undefined;
     };
@@ -66,13 +66,14 @@ export function variablesOf(dictionary: Dictionary, { decode }: Decoder): Variab
     };
     return {
       name,
+      shortName: decode(first.shortName),
       label: decode(first.label),
-      codeOf: labelled.length > 0 ? codeOf : undefined,
+      valueLabels: labelled.length > 0 ? { codeOf, labelOf } : undefined,
       read: isText ? readText : readNumber,
     };
   }
 
-  const variables: Variable[] = [];
+  const variables: SavVariable[] = [];
   for (let index = 0; index < dictionary.variables.length; ) {
     const shortName = (dictionary.variables[index] as StoredVariable).shortName.toString("latin1").replace(/ +$/, "");
     const count = Math.ceil(Number.parseInt(longWidths.get(shortName) ?? "1", 10) / bytesCountedInSegment);

@@ -79,11 +79,10 @@ export async function arrange(options: LoadgenOptions, teardown: Teardown): Prom
 }
 
 async function arrangeRemote(options: LoadgenOptions, url: string, shape: Shape): Promise<Arranged> {
-  const keys = options.key ? [options.key] : [];
-  const query = new Endpoint(url, keys);
-  const ingest = new Endpoint(options.ingestUrl ?? url, keys);
+  const query = new Endpoint(url, () => options.key);
+  const ingest = new Endpoint(options.ingestUrl ?? url, () => options.key);
   const panel = await recognisePanel(query, shape);
-  const stages = trafficStages(benchOf(options, options, panel), remoteSystem(query, ingest));
+  const stages = trafficStages(benchOf(options, options, panel), remoteSystem({ query, ingest }));
   const hardware = `Sent to ${query.url.origin} from ${describeMachine()}`;
   return { shape: panel.shape, hardware, own: { stages, system: neverPaused } };
 }
@@ -98,8 +97,9 @@ async function openSystem(
   return { bench, system: await LocalSystem.open(build, site, () => warmPostgres(site.database, bench), teardown) };
 }
 
-function benchOf({ seconds, rate, against, onProgress }: LoadgenOptions, { workers }: Build, panel: Panel): Bench {
-  return { panel, seconds, rate, workers, takesTurns: against !== undefined, onProgress };
+function benchOf(options: LoadgenOptions, { workers }: Build, panel: Panel): Bench {
+  const { seconds, rate, neighbours, against, onProgress } = options;
+  return { panel, seconds, rate, neighbours, workers, takesTurns: against !== undefined, onProgress };
 }
 
 /** Only a build's own benchmark can reach its engine without HTTP. */

@@ -1,6 +1,6 @@
 import type { OnProgress } from "./load/batches.ts";
 import type { Size } from "./panel/shape.ts";
-import type { StageName } from "./report/results.ts";
+import type { NeighbourKind, StageName } from "./report/results.ts";
 import type { Build } from "./site/local-system.ts";
 import type { Against } from "./site/other-build.ts";
 import type { Location } from "./site/prepare.ts";
@@ -16,6 +16,8 @@ export interface LoadgenOptions extends Location, Build {
   readonly seconds: number;
   /** Requests a second in the mixed stage. */
   readonly rate: number;
+  /** The kinds of costly request that the neighbours stage sends. */
+  readonly neighbours: readonly NeighbourKind[];
   /** The sizes of the import stage's files. */
   readonly importRows: readonly number[];
   /** A running service that holds the panel, where it takes events if that is elsewhere, and an admin key for it. */

@@ -3,9 +3,10 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { createDatabase, type Finished, runEligo, serveEligo, temporaryFolder } from "@eligo/test-support";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { stageNames } from "../src/choices.ts";
+import { neighbourKinds, stageNames } from "../src/choices.ts";
 import { participantId } from "../src/panel/ids.ts";
 import { canReadProcesses } from "../src/site/processes.ts";
+import { Endpoint } from "../src/traffic/endpoint.ts";
 
 const folder = temporaryFolder();
 const reportIn = (out) => JSON.parse(readFileSync(join(folder, out, "report.json"), "utf8"));
@@ -19,7 +20,7 @@ function loadgen(out, ...args) {
 beforeAll(async () => {
   environment = { DATABASE_URL: await createDatabase({ empty: true }) };
   first = await loadgen("all", "--preset", "smoke", "--import-rows", "50");
-}, 300_000);
+}, 600_000);
 
 afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -34,11 +35,24 @@ test("the smoke preset runs every stage, and every engine gives the same counts"
   expect(results["size-after"].addedFacts).toBeGreaterThan(0);
   expect(results.sustained.readBack).toBeGreaterThan(0);
   expect(results.sustained.checkpoints).toBeGreaterThan(0);
-  expect(results["event-cost"].walBytes).toBeGreaterThan(0);
+  expect(results["event-cost"].one.walBytes).toBeGreaterThan(0);
   expect(results.admissions.places).toBe(1 + results.admissions.admitted.cost.operations + 50);
   expect(results.import.imports).toMatchObject([{ rows: 50 }]);
   expect(results.bitmap.timings.filter(({ count }) => count > 0).length).toBeGreaterThan(40);
-  expect(results.mixed.failures).toBe(0);
+  const { paced } = results.mixed;
+  expect([paced.lists, paced.counts]).toMatchObject([
+    { latency: { requests: 70 }, failed: 0 },
+    { latency: { requests: 30 }, failed: 0 },
+  ]);
+  expect(paced.studiesPublished).toBeGreaterThan(0);
+  expect(paced.shareFromMemory).toBeGreaterThan(0);
+  expect(results.overload.offeredPerSecond).toBe(2 * results.overload.mostPerSecond);
+  expect(results.overload).toMatchObject({ lists: { failed: 0 }, counts: { failed: 0 } });
+  expect(results.neighbours.runs.map(({ kind }) => kind)).toEqual(neighbourKinds);
+  for (const { kind, lists, counts, costly } of results.neighbours.runs) {
+    expect([lists.failed, counts.failed], kind).toEqual([0, 0]);
+    if (kind !== "nothing") expect(costly.latency.requests, kind).toBeGreaterThan(0);
+  }
   expect(targets.filter(({ measured }) => !/^(\d|not available)/.test(measured))).toEqual([]);
   expect(readFileSync(join(folder, "all", "chart.svg"), "utf8")).toContain("DuckDB");
 });
@@ -56,7 +70,12 @@ test("after the traffic, a repeated stage joins the report and still agrees with
 test("a loaded panel is served, driven by --url, takes events, and rebuilds to the same tables", async () => {
   const service = await serveEligo([], environment);
   onTestFinished(() => service.stop());
-  expect((await loadgen("remote", "--url", service.url, "--stages", "list")).code).toBe(0);
+  const chosen = ["--stages", "list,neighbours", "--neighbours", "studies"];
+  expect((await loadgen("remote", "--url", service.url, ...chosen)).code).toBe(0);
+  expect(reportIn("remote").results.neighbours.runs).toMatchObject([{ kind: "studies" }]);
+  // Every study that a stage published is closed again.
+  const active = await new Endpoint(service.url).allPages("/v1/studies?status=active", "studies");
+  expect(active).toHaveLength(1000);
   expect(reportIn("remote").shape).toEqual(reportIn("all").shape);
   const refused = await loadgen("other", "--url", service.url, "--seed", "2");
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("does not hold the generated panel") });
@@ -76,7 +95,7 @@ test.runIf(canReadProcesses)(
   "two builds take turns, each on its own panel with long ids",
   async () => {
     const panel = ["--participants", "1000", "--facts", "20000", "--ids", "long"];
-    const options = ["--seconds", "0.2", "--stages", "list-cost", "--out", join(folder, "against")];
+    const options = ["--seconds", "0.2", "--stages", "list-cost,mixed", "--out", join(folder, "against")];
     const thisBuild = fileURLToPath(new URL("../../..", import.meta.url));
     const { code, stdout, stderr } = await runEligo(["loadgen", ...panel, ...options, "--against", thisBuild], {
       DATABASE_URL: "",
@@ -85,14 +104,17 @@ test.runIf(canReadProcesses)(
     expect(stdout).toContain("ids of 24 characters");
     const { results, otherResults, comparison } = reportIn("against");
     for (const side of [results, otherResults])
-      expect(side["list-cost"].read.processorSeconds.query).toBeGreaterThan(0);
-    expect(comparison.map(({ what }) => what)).toContain("Processor time, list");
+      expect(side["list-cost"].read.processorSeconds.service).toBeGreaterThan(0);
+    expect(comparison.map(({ what }) => what)).toEqual(
+      expect.arrayContaining(["Processor time, list", "Mixed traffic, most reads"]),
+    );
   },
   180_000,
 );
 
 test.each([
   [["--stages", "bitmaps"], "The stages are size, bitmap"],
+  [["--neighbours", "flood,noise"], "The kinds are nothing, flood"],
   [["--participants", "5000", "--facts", "10"], "from 10 to 2,000 facts a participant"],
   [["--ids", "long"], "(seed 1), not a panel of 3000 participants and 300000 facts (seed 1, long ids)"],
   [["--preset", "small"], "This database holds a panel of 3000 participants"],

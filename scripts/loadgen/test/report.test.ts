@@ -1,7 +1,11 @@
-import { expect, test } from "vitest";
+import { rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { temporaryFolder } from "@eligo/test-support";
+import { expect, onTestFinished, test } from "vitest";
 import { presets, shapeOf } from "../src/panel/shape.ts";
 import { agreementOf } from "../src/report/agreement.ts";
 import { comparisonRows } from "../src/report/comparison.ts";
+import { readReport, writeReport } from "../src/report/files.ts";
 import { reportPage } from "../src/report/page.ts";
 import { growthTable } from "../src/report/tables.ts";
 import { targetRows } from "../src/report/targets.ts";
@@ -13,6 +17,16 @@ const counts = (...timings) => ({
 });
 
 const reportOf = (results, more) => ({ shape: shapeOf(presets.small, 1, 0), hardware: "", results, runs: {}, ...more });
+
+const served = (p99, more) => ({
+  latency: { requests: 100, median: 1, p99 },
+  refused: 0,
+  failed: 0,
+  unsent: 0,
+  ...more,
+});
+
+const writes = { eventsPerSecond: 500, studiesPublished: 20, writesRefused: 0, senderSeconds: 1 };
 
 const rowNamed = (start, rows) => rows.find(({ what }) => what.startsWith(start));
 
@@ -45,11 +59,11 @@ test("a fast burst of events does not pass for a sustained rate", () => {
 
 test("processor time is that of all processes, and is neither met nor missed where it cannot be read", () => {
   const rowOf = (processorSeconds) =>
-    targetRows({ "event-cost": { operations: 1000, seconds: 2, processorSeconds } })[0];
-  expect(rowOf({ query: 0.05, ingest: 0.25, postgres: 0.3 })).toMatchObject({
-    measured: "600 µs",
+    targetRows({ "event-cost": { one: {}, ten: { operations: 1000, seconds: 2, processorSeconds } } })[2];
+  expect(rowOf({ service: 0.5, postgres: 0.4 })).toMatchObject({
+    measured: "900 µs",
     met: false,
-    note: "query 50 µs, ingest 250 µs, Postgres 300 µs",
+    note: "service 500 µs, Postgres 400 µs",
   });
   expect(rowOf(undefined)).toMatchObject({ measured: "not available", met: undefined });
 });
@@ -68,12 +82,67 @@ test("another build is compared on the stages that ran in turns, and its counts 
   expect(differing(false).compared).toBe(0);
 });
 
-test("fast mixed traffic misses its target if a request failed or was dropped, or the events fell behind", () => {
-  const mixed = { offeredPerSecond: 5000, unsent: 0, latency: { median: 1, p99: 2 } };
-  expect(targetRows({ mixed: { ...mixed, failures: 0 } })[0].met).toBe(true);
-  expect(targetRows({ mixed: { ...mixed, failures: 1 } })[0].met).toBe(false);
-  expect(targetRows({ mixed: { ...mixed, failures: 0, unsent: 1 } })[0].met).toBe(false);
-  expect(targetRows({ mixed: { ...mixed, failures: 0, eventsPerSecond: 300 } })[0].met).toBe(false);
+function mixed(paced, most) {
+  const throughput = { perSecond: 5000, all: served(2), ...writes };
+  return {
+    paced: { ...throughput, offeredPerSecond: 5000, lists: served(1), counts: served(2), ...paced },
+    most: { ...throughput, ...most },
+  };
+}
+
+test("fast mixed traffic misses its target if a read was not answered, or the writes fell behind", () => {
+  const met = (paced) => targetRows({ mixed: mixed(paced) })[0].met;
+  expect(met({})).toBe(true);
+  for (const fate of ["failed", "refused", "unsent"]) expect(met({ all: served(2, { [fate]: 1 }) }), fate).toBe(false);
+  expect([met({ eventsPerSecond: 300 }), met({ writesRefused: 1 })]).toEqual([false, false]);
+});
+
+test("the most mixed traffic is set against the other build's", () => {
+  const against = (perSecond) =>
+    rowNamed(
+      "Mixed traffic, most reads against",
+      targetRows({ mixed: mixed({}, { perSecond: 6000 }) }, { otherResults: { mixed: mixed({}, { perSecond }) } }),
+    );
+  expect([against(4000), against(5000)]).toMatchObject([
+    { measured: "1.5×", met: true },
+    { measured: "1.2×", met: false },
+  ]);
+});
+
+test("lists have longer beside a flood, and quick lists do not count if the neighbour was never served", () => {
+  const met = (kind, p99, costly = served(500)) =>
+    targetRows({ neighbours: { runs: [{ kind, name: kind, lists: served(p99), counts: served(1), costly }] } })[0].met;
+  expect([met("flood", 40), met("searches", 40), met("searches", 10)]).toEqual([true, false, true]);
+  expect(met("searches", 10, served(0, { latency: { requests: 0 }, refused: 9 }))).toBe(false);
+});
+
+test("an overload meets its targets only if the excess was refused, and the service was seen to recover", () => {
+  const verdicts = (counts, seconds) => {
+    const overload = { ...writes, lists: served(50), counts, recovery: { seconds, watchedSeconds: 2, normalMs: 100 } };
+    const rows = targetRows({ overload: { mostPerSecond: 1, offeredPerSecond: 2, perSecond: 1, ...overload } });
+    return rows.flatMap(({ met }) => met ?? []);
+  };
+  expect(verdicts(served(2000, { refused: 50 }), 1)).toEqual([true, true, true]);
+  expect(verdicts(served(2000, { unsent: 50 }), undefined)).toEqual([false, false, false]);
+});
+
+test("the service's memory is that of all its processes, at the stage where it was highest", () => {
+  const stage = (...memoryBytes) => ({ runs: [], ...mixed(), memoryBytes });
+  expect(targetRows({ mixed: stage(1e9, 1e9), neighbours: stage(1.5e9, 1.5e9) }).at(-1)).toMatchObject({
+    measured: "3 GB",
+    met: false,
+    note: "2 GB after mixed, 3 GB after neighbours",
+  });
+});
+
+test("a report of an earlier method keeps only the stages that are still measured in the same way", async () => {
+  const folder = temporaryFolder();
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const size = { facts: 10, readModelBytes: 400 };
+  writeFileSync(join(folder, "report.json"), JSON.stringify(reportOf({ size, mixed: { failures: 0 } })));
+  expect((await readReport(folder)).results).toEqual({ size });
+  await writeReport(folder, reportOf({ size, mixed: mixed() }), []);
+  expect((await readReport(folder)).results).toEqual({ size, mixed: mixed() });
 });
 
 test("counts that differ are named, and a count that was cut short is not compared", () => {

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { LoadgenOptions, Progress as Step } from "@eligo/loadgen";
-import { presets, type Size, type StageName, stageNames } from "@eligo/loadgen/choices";
+import { neighbourKinds, presets, type Size, stageNames } from "@eligo/loadgen/choices";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { databaseNames } from "../locate-database.ts";
 import { type Progress, progress } from "../progress.ts";
@@ -10,7 +10,10 @@ import { Teardown, withTeardown } from "../teardown.ts";
 
 interface LoadgenFlags
   extends Partial<Size>,
-    Pick<LoadgenOptions, "seed" | "rate" | "workers" | "out" | "stages" | "url" | "ingestUrl" | "dataDir"> {
+    Pick<
+      LoadgenOptions,
+      "seed" | "rate" | "neighbours" | "workers" | "out" | "stages" | "url" | "ingestUrl" | "dataDir"
+    > {
   readonly preset: keyof typeof presets;
   readonly seconds?: number;
   readonly loadOnly?: boolean;
@@ -36,9 +39,18 @@ export function addLoadgenCommand(program: Command): void {
     .option("--data-dir <folder>", "keep the panel here, when DATABASE_URL is not set (default: a temporary folder)")
     .addOption(new Option("--load-only", "load the panel and stop").conflicts("stages"))
     .option("--read-model-only", "leave out the participants' events, to save disk")
-    .option("--stages <names>", `run only these, and merge them into the report: ${stageNames.join(", ")}`, stageList)
+    .option(
+      "--stages <names>",
+      `run only these, and merge them into the report: ${stageNames.join(", ")}`,
+      listOf("stages", stageNames),
+    )
     .option("--seconds <number>", "one stretch of traffic (default: 10, or 1 up to 10,000 participants)", seconds)
     .option("--rate <number>", "requests a second in the mixed stage", wholeNumber(1, 100_000), 5000)
+    .addOption(
+      new Option("--neighbours <kinds>", `the costly requests of that stage: ${neighbourKinds.join(", ")}`)
+        .argParser(listOf("kinds", neighbourKinds))
+        .default(neighbourKinds, "all"),
+    )
     .option("--workers <number>", "query processes behind the one port", wholeNumber(1, 64), 1)
     .option("--import-rows <numbers>", "the import stage's sizes (default: 5% and 50% of the participants)", rowCounts)
     .addOption(
@@ -163,10 +175,12 @@ function address(text: string): string {
   throw new InvalidArgumentError("Give an address such as http://127.0.0.1:7400.");
 }
 
-function stageList(text: string): StageName[] {
-  return text.split(",").map((name) => {
-    const stage = stageNames.find((known) => known === name.trim());
-    if (stage) return stage;
-    throw new InvalidArgumentError(`The stages are ${stageNames.join(", ")}.`);
-  });
+/** Reads names that are separated by commas, and gives each once, in the order of `known`. */
+function listOf<Name extends string>(plural: string, known: readonly Name[]): (text: string) => Name[] {
+  return (text) => {
+    const given = new Set(text.split(",").map((name) => name.trim()));
+    const names = known.filter((name) => given.has(name));
+    if (names.length === given.size) return names;
+    throw new InvalidArgumentError(`The ${plural} are ${known.join(", ")}.`);
+  };
 }

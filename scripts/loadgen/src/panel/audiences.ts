@@ -59,6 +59,14 @@ export function blockedStudies({ studyIds }: Panel): number {
   return Math.min(studyIds.length >> 1, 5000);
 }
 
+export function allowlist({ shape }: Panel, random: Random, ids: number): Criteria {
+  const numbers = random.distinct(ids, () => 1 + random.below(shape.participants));
+  return select(
+    "participant-id",
+    numbers.map((number) => participantId(shape, number)),
+  );
+}
+
 /** Draws audiences, none of them twice. */
 export class AudienceSource {
   private readonly random: Random;
@@ -154,9 +162,8 @@ export class AudienceSource {
       }
       case "allowlist": {
         const { participants } = panel.shape;
-        const numbers = random.distinct(Math.min(10_000, participants >> 1), () => 1 + random.below(participants));
-        const ids = numbers.map((number) => participantId(panel.shape, number));
-        return { criteria: select("participant-id", ids), share: numbers.length / participants };
+        const ids = Math.min(10_000, participants >> 1);
+        return { criteria: allowlist(panel, random, ids), share: ids / participants };
       }
     }
   }
@@ -211,6 +218,19 @@ export function liveStudies(panel: Panel): LiveStudy[] {
     excludes: random.chance(0.1) ? random.distinct(3, () => random.pick(ids)).filter((other) => other !== id) : [],
     ...(index % 5 === 2 && { quotas: quotasFor(new Random(panel.shape.seed, "quotas", index)) }),
   }));
+}
+
+export type StudyTerms = Pick<LiveStudy, "name" | "criteria" | "quotas">;
+
+/** Returns the function that draws one further study like the live ones. */
+export function newStudies(panel: Panel): () => StudyTerms {
+  const audiences = new AudienceSource(panel, "new studies", { volatile: true });
+  const random = new Random(panel.shape.seed, "new quotas");
+  return () => ({
+    name: "New study",
+    criteria: audiences.everyday(0.1).criteria,
+    ...(random.chance(0.2) && { quotas: quotasFor(random) }),
+  });
 }
 
 /** Interlocked or overlapping. One cell in five has no places, so that most of these studies have a cell that is full. */

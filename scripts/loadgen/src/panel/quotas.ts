@@ -1,5 +1,6 @@
 import type { CellDefinition, QuotaDefinition } from "@eligo/schema";
 import { and, type Criteria, not, range, select } from "./criteria.ts";
+import type { Size } from "./shape.ts";
 
 export interface Cell extends CellDefinition {
   readonly criteria: Criteria;
@@ -45,18 +46,34 @@ export const byAge: WeightedQuota = {
 
 export const bySexAndAge = interlocked(bySex, byAge);
 
+const byEthnicity = byChoice("ethnicity", { White: 76, Asian: 9, Black: 7, Mixed: 4, Other: 4 });
+
+const byEducation = byChoice("highest-education-level", {
+  "No formal qualification": 10,
+  "Secondary school": 38,
+  "Technical college": 18,
+  "Undergraduate degree": 24,
+  "Graduate degree": 10,
+});
+
+const byEmployment = byChoice("employment-status", {
+  "Full-time": 43,
+  "Part-time": 15,
+  "Self-employed": 9,
+  Unemployed: 8,
+  Retired: 25,
+});
+
 /** Sex by 5 ages by 5 ethnic groups, and two further quotas. */
-export const representative: readonly Quota[] = [
-  interlocked(bySexAndAge, byChoice("ethnicity", { White: 76, Asian: 9, Black: 7, Mixed: 4, Other: 4 })),
-  byChoice("highest-education-level", {
-    "No formal qualification": 10,
-    "Secondary school": 38,
-    "Technical college": 18,
-    "Undergraduate degree": 24,
-    "Graduate degree": 10,
-  }),
-  byChoice("employment-status", { "Full-time": 43, "Part-time": 15, "Self-employed": 9, Unemployed: 8, Retired: 25 }),
-];
+export const representative: readonly Quota[] = [interlocked(bySexAndAge, byEthnicity), byEducation, byEmployment];
+
+/** The same five, none of them interlocked. */
+export const sideBySide: readonly Quota[] = [bySex, byAge, byEthnicity, byEducation, byEmployment];
+
+/** The size of a study with those quotas: 1,000 places, or fewer on a panel that could not fill so many. */
+export function placesToFill({ participants }: Size): number {
+  return Math.min(1000, Math.ceil(participants / 200));
+}
 
 /** The same cells with places of their own, so that the study needs none. */
 export function withPlaces({ id, cells }: Quota, placesIn: (cell: number) => number): Quota {

@@ -6,12 +6,40 @@ import { reportPage } from "./page.ts";
 import type { Report } from "./results.ts";
 import { targetRows } from "./targets.ts";
 
+/** Raised when stages are measured in another way, so that their old results cannot stand beside new ones. */
+const method = 2;
+
+/** These stages have been measured in the same way by every method. */
+const lastingStages: readonly string[] = [
+  "size",
+  "size-after",
+  "bitmap",
+  "sql",
+  "import",
+  "duckdb",
+  "textbook",
+  "jsonb",
+];
+
 /** The report in a folder, if it holds one. */
 export async function readReport(folder: string): Promise<Report | undefined> {
   const file = join(folder, "report.json");
   try {
-    const { shape, hardware, loadSeconds, results, otherResults, runs } = JSON.parse(await readFile(file, "utf8"));
-    if (shape && results && runs) return { shape, hardware, loadSeconds, results, otherResults, runs };
+    const found = JSON.parse(await readFile(file, "utf8"));
+    const { shape, hardware, loadSeconds, results, otherResults = {}, runs } = found;
+    const usable = (byStage: object): object =>
+      Object.fromEntries(
+        Object.entries(byStage).filter(([name]) => found.method === method || lastingStages.includes(name)),
+      );
+    if (shape && results && runs)
+      return {
+        shape,
+        hardware,
+        loadSeconds,
+        results: usable(results),
+        otherResults: usable(otherResults),
+        runs: usable(runs),
+      };
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
     if (!(error instanceof SyntaxError)) throw error;
@@ -23,7 +51,7 @@ export async function writeReport(folder: string, report: Report, others: readon
   await mkdir(folder, { recursive: true });
   await writeFile(
     join(folder, "report.json"),
-    `${JSON.stringify({ targets: targetRows(report.results, report), comparison: comparisonRows(report), ...report })}\n`,
+    `${JSON.stringify({ method, targets: targetRows(report.results, report), comparison: comparisonRows(report), ...report })}\n`,
   );
   await writeFile(join(folder, "report.html"), reportPage(report, others));
   const [chart, file] = [headlineChart(report), join(folder, "chart.svg")];

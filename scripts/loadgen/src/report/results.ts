@@ -33,6 +33,54 @@ export interface PeerResult extends Counts {
 export interface Cost extends Usage {
   readonly operations: number;
   readonly seconds: number;
+  /** The processor time of the benchmark's own process. */
+  readonly senderSeconds: number;
+}
+
+/** What became of some requests. */
+export interface Served {
+  /** Of those that were answered. */
+  readonly latency: Latency;
+  /** With 429 or 503. */
+  readonly refused: number;
+  readonly failed: number;
+  readonly firstFailure?: string;
+  /** Dropped because the service fell too far behind. The latencies are then a lower bound. */
+  readonly unsent: number;
+}
+
+/** What went on beside some mixed reads, and what reads and writes used together. */
+export interface Conditions extends Pick<Cost, "processorSeconds" | "senderSeconds"> {
+  /** Those that became queryable. */
+  readonly eventsPerSecond: number;
+  readonly studiesPublished: number;
+  readonly writesRefused: number;
+  /** The share of lists that needed nothing from Postgres. */
+  readonly shareFromMemory?: number;
+}
+
+export interface Throughput extends Conditions {
+  /** The reads that were answered. */
+  readonly perSecond: number;
+  readonly all: Served;
+}
+
+/** In the order in which they run. Batches come last, since they leave the most work behind. */
+export const neighbourKinds = [
+  ...(["nothing", "flood", "large-counts", "breakdowns", "allowlists", "searches", "feasibility"] as const),
+  ...(["studies", "batches"] as const),
+] as const;
+export type NeighbourKind = (typeof neighbourKinds)[number];
+
+export interface NeighbourRun {
+  readonly kind: NeighbourKind;
+  /** What the neighbour sent, with the sizes that this panel allows. */
+  readonly name: string;
+  readonly lists: Served;
+  /** Another researcher's everyday counts. */
+  readonly counts: Served;
+  readonly costly?: Served;
+  readonly shareFromMemory?: number;
 }
 
 export interface ReadCost {
@@ -65,7 +113,6 @@ export type ClickKind = (typeof clickKinds)[number];
 export const sortKinds = ["number", "date", "choice"] as const;
 export type SortKind = (typeof sortKinds)[number];
 
-/** Fields that a stage gained later are optional, since a report that is continued may lack them. */
 export interface Results {
   readonly size: DiskSize;
   readonly "size-after": DiskSize;
@@ -82,30 +129,38 @@ export interface Results {
     readonly meanwhile: Latency;
     readonly restarts: number;
   };
-  readonly http: Counts & QueryMemory;
-  readonly search: Readonly<Record<SortKind, Latency>> & QueryMemory;
-  readonly quotas: { readonly feasibility: Latency; readonly sample: Latency; readonly places: number } & QueryMemory;
-  readonly "list-cost": ReadCost & QueryMemory;
-  readonly "count-cost": ReadCost & QueryMemory;
-  readonly insight: { readonly funnel: Latency; readonly breakdown: Latency; readonly groups: number } & QueryMemory;
-  readonly list: { readonly ordinary: Latency; readonly heaviest: Latency; readonly meanListed: number } & QueryMemory;
+  readonly http: Counts & ServiceMemory;
+  readonly search: Readonly<Record<SortKind, Latency>> & ServiceMemory;
+  readonly quotas: { readonly feasibility: Latency; readonly sample: Latency; readonly places: number } & ServiceMemory;
+  readonly "list-cost": ReadCost & ServiceMemory;
+  readonly "count-cost": ReadCost & ServiceMemory;
+  readonly insight: { readonly funnel: Latency; readonly breakdown: Latency; readonly groups: number } & ServiceMemory;
+  readonly list: {
+    readonly ordinary: Latency;
+    readonly heaviest: Latency;
+    readonly meanListed: number;
+  } & ServiceMemory;
   readonly mixed: {
-    readonly offeredPerSecond: number;
-    readonly perSecond: number;
-    readonly latency: Latency;
-    readonly failures: number;
-    /** Dropped because the service fell too far behind. The latencies are then a lower bound. */
-    readonly unsent: number;
+    /** At a fixed rate. */
+    readonly paced: Throughput & { readonly offeredPerSecond: number; readonly lists: Served; readonly counts: Served };
+    /** As fast as the service answers. */
+    readonly most: Throughput;
+    readonly workers: number;
+  } & ServiceMemory;
+  /** By the number of events to a request. */
+  readonly "event-cost": { readonly one: Cost; readonly ten: Cost };
+  readonly overload: {
     readonly mostPerSecond: number;
-    readonly emptyRoutePerSecond: number;
-    /** The events made queryable at the offered rate of requests, and at the highest. */
-    readonly eventsPerSecond?: number;
-    readonly eventsPerSecondAtMost?: number;
-    /** The sender's own processor time for a request at the offered rate. */
-    readonly senderMicroseconds?: number;
-    readonly workers?: number;
-  } & QueryMemory;
-  readonly "event-cost": Cost;
+    readonly offeredPerSecond: number;
+    /** The reads of the overload that were answered, until the last of them had its reply. */
+    readonly perSecond: number;
+    readonly lists: Served;
+    readonly counts: Served;
+    /** `seconds` is missing if the service was not back to normal while it was watched. */
+    readonly recovery: { readonly seconds?: number; readonly watchedSeconds: number; readonly normalMs: number };
+  } & Conditions &
+    ServiceMemory;
+  readonly neighbours: { readonly runs: readonly NeighbourRun[] } & ServiceMemory;
   readonly sustained: {
     readonly cost: Cost;
     readonly firstHalf: Cost;
@@ -119,19 +174,16 @@ export interface Results {
   readonly import: { readonly imports: readonly ImportRun[] };
   readonly ingest: {
     readonly eventsPerSecond: number;
-    readonly cost?: Cost;
+    readonly cost: Cost;
     readonly lag: Latency;
     readonly ordinary: Latency;
     readonly heaviest: Latency;
   };
 }
 
-/** The query processes' memory after the stage, where it can be known. */
-export interface QueryMemory {
-  /** That of the largest. */
-  readonly residentBytes?: number;
-  /** The most that each has ever had resident. */
-  readonly peakBytes?: readonly number[];
+export interface ServiceMemory {
+  /** The most that each of the service's processes had resident by the end of the stage. */
+  readonly memoryBytes?: readonly number[];
 }
 
 export type StageName = keyof Results;
@@ -152,7 +204,17 @@ export const stageNames = [
     "list-cost",
     "count-cost",
   ] as const),
-  ...(["mixed", "event-cost", "ingest", "sustained", "admissions", "size-after", "import"] as const),
+  ...([
+    "mixed",
+    "event-cost",
+    "overload",
+    "neighbours",
+    "ingest",
+    "sustained",
+    "admissions",
+    "size-after",
+    "import",
+  ] as const),
   ...(["duckdb", "textbook", "jsonb"] as const),
 ] as const satisfies readonly StageName[];
 

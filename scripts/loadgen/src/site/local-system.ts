@@ -1,11 +1,11 @@
 import type pg from "pg";
-import type { Endpoint } from "../traffic/endpoint.ts";
+import type { NextKey } from "../traffic/callers.ts";
 import { addKeys, removeKeys } from "./keys.ts";
 import { findServerProcess, walBytes } from "./postgres.ts";
 import type { Site } from "./prepare.ts";
-import { memoryOf, processorSeconds, signalTree } from "./processes.ts";
-import { environmentFor, type Role, type Service, type ServiceOptions, startService } from "./service.ts";
-import type { System, Usage } from "./system.ts";
+import { peakMemoryOf, processorSeconds, signalTree } from "./processes.ts";
+import { environmentFor, type Service, type ServiceOptions, startService } from "./service.ts";
+import type { Services, System, Usage } from "./system.ts";
 import { type Teardown, temporaryFolder } from "./teardown.ts";
 
 export interface Build {
@@ -15,15 +15,15 @@ export interface Build {
   readonly workers: number;
 }
 
-/** The services of one build on its own panel, started and stopped by the benchmark. */
+/** One build on its own panel. Its services are started and stopped by the benchmark. */
 export class LocalSystem implements System {
   readonly pool: pg.Pool;
   private readonly running = new Set<Service>();
-  private readonly lasting = new Map<Role, Service>();
-  private keys?: readonly string[];
+  private lasting?: Service;
+  private nextKey?: NextKey;
   private state: "running" | "paused" | "closed" = "running";
 
-  /** `beforeTraffic` runs before the first of the services that stay up. */
+  /** `beforeTraffic` runs before the service that stays up is started. */
   static async open(
     build: Build,
     site: Site,
@@ -46,24 +46,22 @@ export class LocalSystem implements System {
     this.pool = site.database.pool;
   }
 
-  /** A service starts when first needed, and stays until `stopServices`. */
-  async reach(role: Role): Promise<Endpoint> {
-    if (this.lasting.size === 0) await this.beforeTraffic();
-    let service = this.lasting.get(role);
-    if (!service) {
-      service = await this.start(role);
-      this.lasting.set(role, service);
-      await service.endpoint.untilIdle();
+  /** The service starts when first needed, and stays until `stopServices`. */
+  async reach(): Promise<Services> {
+    if (!this.lasting) {
+      await this.beforeTraffic();
+      this.lasting = await this.start();
+      await this.lasting.endpoint.untilIdle();
     }
-    return service.endpoint;
+    return { query: this.lasting.endpoint, ingest: this.lasting.endpoint };
   }
 
-  /** A new service on the panel, for the caller to stop. */
-  async start(role: Role): Promise<Service> {
-    this.keys ??= await addKeys(this.pool);
+  /** A new `eligo serve` on the panel, for the caller to stop. */
+  async start(): Promise<Service> {
+    this.nextKey ??= await addKeys(this.pool);
     const { workers } = this.build;
-    const args = role === "query" && workers > 1 ? ["--workers", String(workers)] : [];
-    return this.serve({ role, args, environment: environmentFor(this.site.url), keys: this.keys });
+    const args = workers > 1 ? ["--workers", String(workers)] : [];
+    return this.serve({ args, environment: environmentFor(this.site.url), nextKey: this.nextKey });
   }
 
   /** A new service of this build on any database. */
@@ -76,25 +74,21 @@ export class LocalSystem implements System {
   async stopServices(): Promise<void> {
     await Promise.all([...this.running].map((service) => service.stop()));
     this.running.clear();
-    this.lasting.clear();
+    this.lasting = undefined;
   }
 
   async usage(): Promise<Usage> {
     const wal = await walBytes(this.pool);
-    const secondsOf = (service?: Service): number | undefined => (service ? processorSeconds(service.pid) : 0);
-    const query = secondsOf(this.lasting.get("query"));
-    const ingest = secondsOf(this.lasting.get("ingest"));
+    const service = this.lasting && processorSeconds(this.lasting.pid);
     const postgres = this.postgresPid === undefined ? undefined : processorSeconds(this.postgresPid);
-    const isKnown = query !== undefined && ingest !== undefined && postgres !== undefined;
-    return { walBytes: wal, processorSeconds: isKnown ? { query, ingest, postgres } : undefined };
+    const isKnown = service !== undefined && postgres !== undefined;
+    return { walBytes: wal, processorSeconds: isKnown ? { service, postgres } : undefined };
   }
 
-  async queryMemory(): ReturnType<System["queryMemory"]> {
-    const query = this.lasting.get("query");
-    if (!query) return [];
-    const processes = memoryOf(query.pid);
-    if (processes.length > 0) return processes;
-    return (await query.endpoint.residentBytes()).map((residentBytes) => ({ residentBytes }));
+  async memoryBytes(): Promise<number[]> {
+    if (!this.lasting) return [];
+    const peaks = peakMemoryOf(this.lasting.pid);
+    return peaks.length > 0 ? peaks : this.lasting.endpoint.residentBytes();
   }
 
   /**
@@ -121,6 +115,6 @@ export class LocalSystem implements System {
     this.resume();
     this.state = "closed";
     await this.stopServices();
-    if (this.keys) await removeKeys(this.pool);
+    if (this.nextKey) await removeKeys(this.pool);
   }
 }

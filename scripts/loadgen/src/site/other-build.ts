@@ -59,7 +59,7 @@ export async function prepareOtherSite(
   await runProgram(program, ["loadgen", ...panelOptions(plan, folder), "--load-only", "--out", scratch], teardown);
 
   const starter = await startService(
-    { program, role: "ingest", args: ["--data-dir", folder], environment: environmentFor(), logFolder: scratch },
+    { program, args: ["--role", "ingest", "--data-dir", folder], environment: environmentFor(), logFolder: scratch },
     ({ stop }) => teardown.add(stop),
   );
   // The server stays up for as long as it has a user.

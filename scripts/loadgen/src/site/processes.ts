@@ -56,17 +56,11 @@ export function processorSeconds(root: number): number | undefined {
   }
 }
 
-export interface Memory {
-  readonly residentBytes: number;
-  /** The most that was resident since the process started. */
-  readonly peakBytes: number;
-}
-
-/** The memory of a process and of each of its descendants. */
-export function memoryOf(root: number): Memory[] {
+/** The most bytes that a process, and each of its descendants, has had resident since it started. */
+export function peakMemoryOf(root: number): number[] {
   return treeOf(root).flatMap(({ pid }) => {
-    const [, peak, resident] = /VmHWM:\s*(\d+) kB\nVmRSS:\s*(\d+) kB/.exec(readProcessFile(pid, "status") ?? "") ?? [];
-    return peak ? [{ residentBytes: Number(resident) * 1024, peakBytes: Number(peak) * 1024 }] : [];
+    const peak = /VmHWM:\s*(\d+) kB/.exec(readProcessFile(pid, "status") ?? "")?.[1];
+    return peak ? [Number(peak) * 1024] : [];
   });
 }
 

@@ -5,20 +5,18 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { freePort } from "@eligo/local-postgres";
+import type { NextKey } from "../traffic/callers.ts";
 import { Endpoint } from "../traffic/endpoint.ts";
 
 const readyWithinMs = 300_000;
 
-export type Role = "query" | "ingest";
-
 export interface ServiceOptions {
   /** The script that runs `eligo`. */
   readonly program: string;
-  readonly role: Role | "all";
   /** Further options of `eligo serve`. */
   readonly args?: readonly string[];
   readonly environment: NodeJS.ProcessEnv;
-  readonly keys?: readonly string[];
+  readonly nextKey?: NextKey;
   /** The log goes to a file in this folder, so that writing it costs the service what it would cost a user's. */
   readonly logFolder: string;
 }
@@ -45,16 +43,16 @@ export function environmentFor(databaseUrl = ""): NodeJS.ProcessEnv {
  * wait, so that an interrupted run can stop it.
  */
 export async function startService(options: ServiceOptions, onStart: (service: Service) => void): Promise<Service> {
-  const { program, role, args = [], environment, keys, logFolder } = options;
+  const { program, args = [], environment, nextKey, logFolder } = options;
   const port = await freePort();
-  const logFile = join(logFolder, `${role}-${port}.log`);
+  const logFile = join(logFolder, `${port}.log`);
   const log = openSync(logFile, "w");
-  const command = [program, "serve", "--role", role, "--host", "127.0.0.1", "--port", String(port), ...args];
+  const command = [program, "serve", "--host", "127.0.0.1", "--port", String(port), ...args];
   const child = spawn(process.execPath, command, { env: environment, stdio: ["ignore", "ignore", log] });
   closeSync(log);
   const closed = once(child, "close").catch(() => {});
   const service: Service = {
-    endpoint: new Endpoint(`http://127.0.0.1:${port}`, keys),
+    endpoint: new Endpoint(`http://127.0.0.1:${port}`, nextKey),
     pid: child.pid as number,
     async stop() {
       child.kill();
@@ -68,7 +66,7 @@ export async function startService(options: ServiceOptions, onStart: (service: S
     if (child.exitCode !== null || child.signalCode || Date.now() > deadline) {
       await service.stop();
       const complaints = (await readFile(logFile, "utf8")).slice(-2000);
-      throw new Error(`eligo serve --role ${role} did not get ready. ${complaints}`);
+      throw new Error(`eligo serve did not get ready. ${complaints}`);
     }
     await sleep(25);
   }

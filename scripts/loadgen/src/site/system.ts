@@ -1,9 +1,7 @@
 import type pg from "pg";
 import type { Endpoint } from "../traffic/endpoint.ts";
-import type { Memory } from "./processes.ts";
-import type { Role } from "./service.ts";
 
-export const processKinds = ["query", "ingest", "postgres"] as const;
+export const processKinds = ["service", "postgres"] as const;
 
 export type ByProcess = Readonly<Record<(typeof processKinds)[number], number>>;
 
@@ -13,20 +11,26 @@ export interface Usage {
   readonly walBytes?: number;
 }
 
-/** A running Eligo that holds the panel: the services, and what can be seen of their processes and their Postgres. */
-export interface System {
-  readonly pool?: pg.Pool;
-  reach(role: Role): Promise<Endpoint>;
-  usage(): Promise<Usage>;
-  /** One entry for each query process. */
-  queryMemory(): Promise<(Pick<Memory, "residentBytes"> & Partial<Memory>)[]>;
+/** Where reads go, and where writes go. The two are the same, unless a running service was given with two addresses. */
+export interface Services {
+  readonly query: Endpoint;
+  readonly ingest: Endpoint;
 }
 
-/** Services that someone else started, of which only the HTTP routes can be seen. */
-export function remoteSystem(query: Endpoint, ingest: Endpoint): System {
+/** A running Eligo that holds the panel, and what can be seen of its processes and its Postgres. */
+export interface System {
+  readonly pool?: pg.Pool;
+  reach(): Promise<Services>;
+  usage(): Promise<Usage>;
+  /** The most that each of the service's processes has had resident, or else what each has resident now. */
+  memoryBytes(): Promise<number[]>;
+}
+
+/** A service that someone else started, of which only the HTTP routes can be seen. */
+export function remoteSystem(services: Services): System {
   return {
-    reach: async (role) => (role === "query" ? query : ingest),
+    reach: async () => services,
     usage: async () => ({}),
-    queryMemory: async () => (await query.residentBytes()).map((residentBytes) => ({ residentBytes })),
+    memoryBytes: () => services.query.residentBytes(),
   };
 }

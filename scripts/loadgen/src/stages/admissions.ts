@@ -34,8 +34,7 @@ const refused = 409;
  */
 export async function* timeAdmissions(bench: Bench, system: System): Rounds<Results["admissions"]> {
   const { panel, seconds } = bench;
-  const query = await system.reach("query");
-  const ingest = await system.reach("ingest");
+  const { query, ingest } = await system.reach();
   const study = `/v1/studies/${randomBytes(12).toString("hex")}`;
   const criteria = and(...[...unwanted].map(([filterId, response]) => not(select(filterId, [response]))));
   const roomForAll = panel.shape.participants;

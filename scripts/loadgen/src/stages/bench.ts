@@ -4,7 +4,7 @@ import { type Audience, AudienceSource } from "../panel/audiences.ts";
 import type { Criteria } from "../panel/criteria.ts";
 import type { Panel } from "../panel/panel.ts";
 import { activeDays } from "../panel/people.ts";
-import type { Timing } from "../report/results.ts";
+import type { NeighbourKind, Timing } from "../report/results.ts";
 
 /** What every stage is given. */
 export interface Bench {
@@ -13,6 +13,8 @@ export interface Bench {
   readonly seconds: number;
   /** Requests a second in the mixed stage. */
   readonly rate: number;
+  /** The kinds of costly request that the neighbours stage sends. */
+  readonly neighbours: readonly NeighbourKind[];
   /** How many query processes share the port. */
   readonly workers: number;
   /** Whether the stages take turns with those of another build. */

@@ -24,8 +24,8 @@ interface Click {
   readonly body?: object;
 }
 
-/** A researcher builds audiences from the moment that a new query process is ready, while participants ask for lists. */
-export async function* timeClicks(bench: Bench, startQuery: () => Promise<Service>): Rounds<Results["clicks"]> {
+/** A researcher builds audiences from the moment that a new service is ready, while participants ask for lists. */
+export async function* timeClicks(bench: Bench, start: () => Promise<Service>): Rounds<Results["clicks"]> {
   const { panel, seconds, onProgress } = bench;
   const source = new AudienceSource(panel, "clicks");
   const random = new Random(panel.shape.seed, "click lists");
@@ -34,10 +34,10 @@ export async function* timeClicks(bench: Bench, startQuery: () => Promise<Servic
   const listMs: number[] = [];
   for (let restart = 1; restart <= restarts; restart++) {
     const clicks = times(Math.min(Math.ceil(seconds), 3), () => buildingAudience(panel, source, random)).flat();
-    const { endpoint, stop } = await startQuery();
+    const { endpoint, stop } = await start();
     let running = true;
     const list = (): Buffer | undefined =>
-      running ? listRequest(endpoint, panel, activeParticipant(panel, random)) : undefined;
+      running ? listRequest(endpoint.as("platform"), panel, activeParticipant(panel, random)) : undefined;
     const [clicked, lists] = await Promise.all([
       clickThrough(endpoint, clicks).finally(() => {
         running = false;

@@ -8,8 +8,8 @@ import { type Bench, type Counted, comparedAudiences, countBy, counting, timed, 
 import { listRequest } from "./requests.ts";
 import type { Rounds } from "./rounds.ts";
 
-/** Every count is the first of a new query process. Lists are asked for meanwhile, to show whether it stalls them. */
-export async function* timeColdCounts(bench: Bench, startQuery: () => Promise<Service>): Rounds<Results["cold"]> {
+/** Every count is the first of a new service. Lists are asked for meanwhile, to show whether it stalls them. */
+export async function* timeColdCounts(bench: Bench, start: () => Promise<Service>): Rounds<Results["cold"]> {
   const { panel, seconds, onProgress } = bench;
   const random = new Random(panel.shape.seed, "cold lists");
   const [timings, readySeconds, meanwhile]: [Timing[], number[], number[]] = [[], [], []];
@@ -17,9 +17,9 @@ export async function* timeColdCounts(bench: Bench, startQuery: () => Promise<Se
     .filter(({ leaves }) => leaves <= 10)
     .slice(0, Math.ceil(seconds * 3));
   for (const audience of audiences) {
-    const [readyMs, { endpoint, stop }] = await timed(startQuery);
+    const [readyMs, { endpoint, stop }] = await timed(start);
     try {
-      const list = (): Buffer => listRequest(endpoint, panel, activeParticipant(panel, random));
+      const list = (): Buffer => listRequest(endpoint.as("platform"), panel, activeParticipant(panel, random));
       // The first list prepares the studies, which is no part of a count.
       const { workers } = bench;
       await sendAll(endpoint, {

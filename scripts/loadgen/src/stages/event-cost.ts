@@ -1,36 +1,34 @@
-import { times } from "../panel/random.ts";
-import type { Results } from "../report/results.ts";
+import type { Cost, Results } from "../report/results.ts";
 import type { System } from "../site/system.ts";
 import { EventSource } from "../traffic/events.ts";
-import { during, sendAll } from "../traffic/send.ts";
 import type { Bench } from "./bench.ts";
 import { Meter } from "./meter.ts";
-import { waitingEventsRequest } from "./requests.ts";
 import { type Rounds, turnLengths } from "./rounds.ts";
 import { sendSteadyEvents } from "./steady-events.ts";
 
-/** What an event costs at 500 a second, from its request until the query service has taken it in. */
+/** What an event costs at 500 a second, from its request until queries include it: sent singly, and ten at a time. */
 export async function* measureEventCost(bench: Bench, system: System): Rounds<Results["event-cost"]> {
-  const query = await system.reach("query");
-  const ingest = await system.reach("ingest");
+  const { query, ingest } = await system.reach();
   const source = new EventSource(bench.panel);
-  const practice = (): Buffer =>
-    waitingEventsRequest(
-      ingest,
-      times(10, () => source.next()),
-    );
-  await sendAll(ingest, { connections: 2, requestAt: during(bench.seconds / 2, practice) });
-  await query.call("/readyz");
+  const sendFor = async (seconds: number, perRequest: number): Promise<number> => {
+    const end = performance.now() + seconds * 1000;
+    const { events, requests } = await sendSteadyEvents(ingest, source, perRequest, () => performance.now() < end);
+    if (requests.refused + requests.failed > 0)
+      throw new Error(`Events were not stored: ${requests.firstFailure ?? "the service was too busy"}`);
+    await query.call("/readyz");
+    return events;
+  };
 
-  const meter = new Meter(system);
-  for (const length of turnLengths(bench, 2 * bench.seconds)) {
+  async function* measure(perRequest: number): Rounds<Cost> {
     yield;
-    await meter.round(async () => {
-      const end = performance.now() + length * 1000;
-      const sent = await sendSteadyEvents(ingest, source, () => performance.now() < end);
-      await query.call("/readyz");
-      return sent;
-    });
+    await sendFor(bench.seconds / 2, perRequest);
+    const meter = new Meter(system);
+    // A round ends with a wait for its last events, which should be a small part of it.
+    for (const length of turnLengths(bench, 2 * bench.seconds, 5)) {
+      yield;
+      await meter.round(() => sendFor(length, perRequest));
+    }
+    return meter.cost();
   }
-  return meter.cost();
+  return { one: yield* measure(1), ten: yield* measure(10) };
 }

@@ -11,7 +11,7 @@ import type { ImportRun, Results } from "../report/results.ts";
 import { requireRoom } from "../site/disk.ts";
 import type { LocalSystem } from "../site/local-system.ts";
 import { runIfAllowed } from "../site/postgres.ts";
-import { memoryOf } from "../site/processes.ts";
+import { peakMemoryOf } from "../site/processes.ts";
 import { environmentFor, type Service } from "../site/service.ts";
 import { type Teardown, temporaryFolder } from "../site/teardown.ts";
 import { type Bench, type Counted, timed } from "./bench.ts";
@@ -67,7 +67,7 @@ async function withEmptyService<Result>(
     url.pathname = `/${encodeURIComponent(name)}`;
     const key = randomBytes(24).toString("hex");
     const environment = { ...environmentFor(url.href), ELIGO_ADMIN_KEY: key };
-    const service = await system.serve({ role: "all", environment, keys: [key] });
+    const service = await system.serve({ environment, nextKey: () => key });
     return await work(service).finally(service.stop);
   } finally {
     await dropOnce();
@@ -78,7 +78,7 @@ async function timeImport({ endpoint, pid }: Service, file: string, rows: number
   const [ms, { columns }] = await timed(() =>
     endpoint.upload<{ columns: { role: string; filterId?: string }[] }>("/v1/imports", file),
   );
-  const peakBytes = memoryOf(pid)[0]?.peakBytes;
+  const peakBytes = peakMemoryOf(pid)[0];
 
   const answers = columns.filter(({ role }) => role === "answer");
   if (answers.length !== surveyHeader.length - 1)

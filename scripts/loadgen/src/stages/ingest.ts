@@ -14,8 +14,7 @@ import { type Rounds, turnLengths } from "./rounds.ts";
 /** Every request waits until its events are projected, so each figure runs from HTTP to queryable. */
 export async function* timeIngest(bench: Bench, system: System): Rounds<Results["ingest"]> {
   const { panel, seconds } = bench;
-  await system.reach("query");
-  const ingest = await system.reach("ingest");
+  const { ingest } = await system.reach();
   const source = new EventSource(panel);
 
   const meter = new Meter(system);
@@ -56,11 +55,11 @@ export async function* timeIngest(bench: Bench, system: System): Rounds<Results[
 /** Sends batches as fast as they become queryable, and lets the query service catch up. Returns how many events. */
 export async function sendEventsFlatOut(system: System, seconds: number, next: () => IncomingEvent): Promise<number> {
   const size = 500;
-  const ingest = await system.reach("ingest");
+  const { query, ingest } = await system.reach();
   const { latencies } = await sendAll(ingest, {
     connections: 6,
     requestAt: during(seconds, () => waitingEventsRequest(ingest, times(size, next))),
   });
-  await (await system.reach("query")).call("/readyz");
+  await query.call("/readyz");
   return latencies.length * size;
 }

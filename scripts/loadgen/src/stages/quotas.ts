@@ -1,15 +1,13 @@
 import type { Feasibility, Matches } from "@eligo/api";
 import { groupBy } from "@eligo/schema";
 import { and } from "../panel/criteria.ts";
-import { representative } from "../panel/quotas.ts";
+import { placesToFill, representative } from "../panel/quotas.ts";
 import type { Results } from "../report/results.ts";
 import { latencyOf } from "../report/statistics.ts";
 import type { Endpoint } from "../traffic/endpoint.ts";
 import { asking, type Bench, timed } from "./bench.ts";
 import type { Rounds } from "./rounds.ts";
 import { StageUnavailable } from "./unavailable.ts";
-
-const mostPlaces = 1000;
 
 /** Untimed rounds for each worker. They load the bitmaps, start the solver's thread, and have its code compiled. */
 const practiceRounds = 3;
@@ -18,7 +16,7 @@ const practiceRounds = 3;
 export async function* timeQuotas(bench: Bench, query: Endpoint): Rounds<Results["quotas"]> {
   const { panel, seconds, workers, onProgress } = bench;
   const everyone = asking(panel, and());
-  const places = Math.min(mostPlaces, Math.ceil(panel.shape.participants / 200));
+  const places = placesToFill(panel.shape);
   const check = () => query.require<Feasibility>("/v1/feasibility", { ...everyone, places, quotas: representative });
   const draw = (seed: number) => {
     const sample = { size: places, seed, quotas: representative };

@@ -19,7 +19,7 @@ const countsPerSecond = 3000;
 
 export async function* measureListCost(bench: Bench, system: System): Rounds<ReadCost> {
   const { panel, seconds } = bench;
-  const query = await system.reach("query");
+  const { query } = await system.reach();
   const random = new Random(panel.shape.seed, "list cost");
   const list = (): Buffer => listRequest(query, panel, activeParticipant(panel, random));
   return yield* measureCost(bench, system, times(Math.ceil(listsPerSecond * seconds), list));
@@ -27,7 +27,7 @@ export async function* measureListCost(bench: Bench, system: System): Rounds<Rea
 
 export async function* measureCountCost(bench: Bench, system: System): Rounds<ReadCost> {
   const { panel, seconds } = bench;
-  const query = await system.reach("query");
+  const { query } = await system.reach();
   const source = new AudienceSource(panel, "count cost", { volatile: true });
   const audiences = times(Math.ceil(countsPerSecond * seconds), () => source.everyday().criteria);
   await warmUpOver(query, bench, audiences);
@@ -36,7 +36,7 @@ export async function* measureCountCost(bench: Bench, system: System): Rounds<Re
 }
 
 async function* measureCost({ seconds }: Bench, system: System, requests: readonly Buffer[]): Rounds<ReadCost> {
-  const query = await system.reach("query");
+  const { query } = await system.reach();
   const health = query.request("/healthz");
   const flatOut = async (length: number, requestAt: Traffic["requestAt"]): Promise<number> =>
     (await sendAll(query, { connections: 64, requestAt: during(length, requestAt) })).latencies.length;

@@ -16,5 +16,5 @@ export function countRequest(query: Endpoint, panel: Panel, criteria: Criteria):
 
 /** It is answered once the events are queryable. */
 export function waitingEventsRequest(ingest: Endpoint, events: readonly IncomingEvent[]): Buffer {
-  return ingest.request("/v1/events?wait=true", events);
+  return ingest.as("producer").request("/v1/events?wait=true", events);
 }

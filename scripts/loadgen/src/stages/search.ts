@@ -12,7 +12,7 @@ import { warmUpOver } from "./warm-up.ts";
 const pageSize = 100;
 
 /** Of each kind, one that nearly everyone has and one that many have not answered. */
-const sortFilters: Readonly<Record<SortKind, readonly string[]>> = {
+export const sortFilters: Readonly<Record<SortKind, readonly string[]>> = {
   number: ["age", "household-income"],
   date: ["joined-at", "last-moved-home"],
   choice: ["current-country-of-residence", "ethnicity"],

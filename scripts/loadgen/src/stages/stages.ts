@@ -2,7 +2,7 @@ import { duckDbFileBytes, loadDuckDb } from "../peers/duckdb.ts";
 import { loadPostgresPeer, type PostgresLayout } from "../peers/in-postgres.ts";
 import { jsonbLayout } from "../peers/jsonb.ts";
 import { textbookLayout } from "../peers/textbook.ts";
-import type { PeerResult, QueryMemory, Results, StageName } from "../report/results.ts";
+import type { PeerResult, Results, ServiceMemory, StageName } from "../report/results.ts";
 import { requireRoom } from "../site/disk.ts";
 import type { LocalSystem } from "../site/local-system.ts";
 import { environmentFor } from "../site/service.ts";
@@ -18,6 +18,8 @@ import { measureEventCost } from "./event-cost.ts";
 import { timeImports } from "./import.ts";
 import { timeIngest } from "./ingest.ts";
 import { timeMixedTraffic } from "./mixed.ts";
+import { timeNeighbours } from "./neighbours.ts";
+import { timeOverload } from "./overload.ts";
 import { timeQuotas } from "./quotas.ts";
 import { measureCountCost, measureListCost } from "./read-cost.ts";
 import { timeHttpCounts, timeInsight, timeLists } from "./reads.ts";
@@ -34,27 +36,23 @@ export type OpenCounter = (environment: NodeJS.ProcessEnv) => Promise<{ count: C
 
 /** The stages that need only HTTP. */
 export function trafficStages(bench: Bench, system: System): Stages {
-  const reading = <Result>(measure: (query: Endpoint) => Rounds<Result>) =>
-    async function* (): Rounds<Result & QueryMemory> {
-      const result = yield* measure(await system.reach("query"));
-      const processes = await system.queryMemory();
-      if (processes.length === 0) return { ...result, residentBytes: undefined };
-      return {
-        ...result,
-        residentBytes: Math.max(...processes.map(({ residentBytes }) => residentBytes)),
-        peakBytes: processes.flatMap(({ peakBytes }) => peakBytes ?? []),
-      };
+  const withMemory = <Result>(measure: (query: Endpoint) => Rounds<Result>) =>
+    async function* (): Rounds<Result & ServiceMemory> {
+      const result = yield* measure((await system.reach()).query);
+      return { ...result, memoryBytes: await system.memoryBytes() };
     };
   return {
-    http: reading((query) => timeHttpCounts(bench, query)),
-    insight: reading((query) => timeInsight(bench, query)),
-    list: reading((query) => timeLists(bench, query)),
-    search: reading((query) => timeSearches(bench, query)),
-    quotas: reading((query) => timeQuotas(bench, query)),
-    "list-cost": reading(() => measureListCost(bench, system)),
-    "count-cost": reading(() => measureCountCost(bench, system)),
-    mixed: reading(() => timeMixedTraffic(bench, system)),
+    http: withMemory((query) => timeHttpCounts(bench, query)),
+    insight: withMemory((query) => timeInsight(bench, query)),
+    list: withMemory((query) => timeLists(bench, query)),
+    search: withMemory((query) => timeSearches(bench, query)),
+    quotas: withMemory((query) => timeQuotas(bench, query)),
+    "list-cost": withMemory(() => measureListCost(bench, system)),
+    "count-cost": withMemory(() => measureCountCost(bench, system)),
+    mixed: withMemory(() => timeMixedTraffic(bench, system)),
     "event-cost": () => measureEventCost(bench, system),
+    overload: withMemory(() => timeOverload(bench, system)),
+    neighbours: withMemory(() => timeNeighbours(bench, system)),
     ingest: () => timeIngest(bench, system),
     sustained: () => timeSustainedIngest(bench, system),
     admissions: () => timeAdmissions(bench, system),
@@ -70,22 +68,22 @@ export function serviceStages(
 ): Stages {
   const size = async (): Promise<Results["size"]> => {
     await system.stopServices();
-    const { endpoint, stop } = await system.start("query");
+    const { endpoint, stop } = await system.start();
     return measureSize(bench, system.pool, endpoint).finally(stop);
   };
   return {
     ...trafficStages(bench, system),
     size,
     "size-after": size,
-    cold: () => timeColdCounts(bench, () => system.start("query")),
-    clicks: () => timeClicks(bench, () => system.start("query")),
+    cold: () => timeColdCounts(bench, () => system.start()),
+    clicks: () => timeClicks(bench, () => system.start()),
     async *import() {
       await system.stopServices();
       return yield* timeImports(bench, system, importRows, teardown);
     },
     // Another build's engine cannot be opened in this process, so both sides of a comparison are asked over HTTP.
     async *sql() {
-      const { endpoint, stop } = await system.start("query");
+      const { endpoint, stop } = await system.start();
       try {
         return yield* timeSql(bench, (request) => endpoint.require("/v1/count", request));
       } finally {

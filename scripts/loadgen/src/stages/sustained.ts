@@ -16,8 +16,7 @@ import { type Rounds, turnLengths } from "./rounds.ts";
  */
 export async function* timeSustainedIngest(bench: Bench, system: System): Rounds<Results["sustained"]> {
   const { panel, seconds, onProgress } = bench;
-  const query = await system.reach("query");
-  await system.reach("ingest");
+  const { query } = await system.reach();
   const source = new EventSource(panel);
   const sample = new EventSample(panel.shape);
   const next = (): IncomingEvent => sample.note(source.next());

@@ -2,13 +2,20 @@ import { connect, type Socket } from "node:net";
 import { connect as connectSecurely } from "node:tls";
 
 export interface Reply {
-  /** 0 if the connection was lost. */
+  /** 0 if the connection was lost. The body then gives the cause, if one is known. */
   readonly status: number;
   /** Valid only until the handler returns, since the next reply overwrites it. */
   readonly body: Buffer;
 }
 
-const lost: Reply = { status: 0, body: Buffer.alloc(0) };
+/** Where a reply's body lies among its bytes. */
+interface Head {
+  readonly status: number;
+  readonly bodyStart: number;
+  readonly end: number;
+}
+
+const blankLine = Buffer.from("\r\n\r\n");
 
 /** All connections read into this, which spares every reply an allocation and a trip through a stream. */
 const readBuffer = Buffer.alloc(256 * 1024);
@@ -21,7 +28,10 @@ export class Connection {
   /** Settles once the connection is made, or has failed. */
   readonly opened: Promise<void>;
   private readonly socket: Socket;
-  private received?: Buffer;
+  /** The start of a reply that came in several reads. */
+  private pieces: Buffer[] = [];
+  private receivedBytes = 0;
+  private head?: Head;
   private onReply?: (reply: Reply) => void;
 
   constructor({ protocol, hostname, port }: URL) {
@@ -41,7 +51,8 @@ export class Connection {
       this.socket.once(isSecure ? "secureConnect" : "connect", resolve).once("close", () => resolve());
     });
     // `close` follows every error.
-    this.socket.on("error", () => {}).on("close", () => this.finish(lost));
+    this.socket.on("error", () => {});
+    this.socket.on("close", () => this.finish({ status: 0, body: Buffer.from(this.socket.errored?.message ?? "") }));
   }
 
   get isOpen(): boolean {
@@ -59,30 +70,34 @@ export class Connection {
   }
 
   private read(bytes: Buffer): void {
-    const received = this.received ? Buffer.concat([this.received, bytes]) : bytes;
-    const reply = wholeReply(received);
-    if (!reply) {
-      this.received = received === bytes ? Buffer.from(bytes) : received;
-      return;
-    }
-    if (reply.status === 0) this.socket.destroy();
-    this.finish(reply);
+    this.receivedBytes += bytes.length;
+    this.head ??= headOf(this.afterPieces(bytes));
+    const { head } = this;
+    if (!head || this.receivedBytes < head.end) this.pieces.push(Buffer.from(bytes));
+    else if (Number.isNaN(head.end)) this.socket.destroy(new Error("a reply had no Content-Length"));
+    else this.finish({ status: head.status, body: this.afterPieces(bytes).subarray(head.bodyStart) });
+  }
+
+  private afterPieces(bytes: Buffer): Buffer {
+    return this.pieces.length === 0 ? bytes : Buffer.concat([...this.pieces, bytes]);
   }
 
   private finish(reply: Reply): void {
     const { onReply } = this;
-    this.received = undefined;
+    if (this.pieces.length > 0) this.pieces = [];
+    this.receivedBytes = 0;
+    this.head = undefined;
     this.onReply = undefined;
     onReply?.(reply);
   }
 }
 
-function wholeReply(received: Buffer): Reply | undefined {
-  const headEnd = received.indexOf("\r\n\r\n");
+/** Missing until the whole head has come. */
+function headOf(received: Buffer): Head | undefined {
+  const headEnd = received.indexOf(blankLine);
   if (headEnd < 0) return undefined;
   const head = received.toString("latin1", 0, headEnd);
-  const length = /\r\ncontent-length: *(\d+)/i.exec(head)?.[1];
-  if (length === undefined) return { status: 0, body: Buffer.from("a reply had no Content-Length") };
-  const body = received.subarray(headEnd + 4);
-  return body.length < Number(length) ? undefined : { status: Number(head.slice(9, 12)), body };
+  const length = Number(/\r\ncontent-length: *(\d+)/i.exec(head)?.[1]);
+  const bodyStart = headEnd + blankLine.length;
+  return { status: Number(head.slice(9, 12)), bodyStart, end: bodyStart + length };
 }

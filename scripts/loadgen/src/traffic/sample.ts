@@ -46,7 +46,7 @@ export class EventSample {
   async readBack(query: Endpoint): Promise<number> {
     let checked = 0;
     for (const [id, events] of this.sent) {
-      const history = await readHistory(query, id);
+      const history = await query.allPages<Sent>(`/v1/participants/${id}/history?limit=1000`, "events");
       const { data } = await query.require<ParticipantDocument>(`/v1/participants/${id}`);
       for (const event of events) {
         const copies = history.filter((stored) => stored.id === event.id).length;
@@ -66,18 +66,5 @@ export class EventSample {
     // Batches overtake each other, so the history says which answer is the latest.
     const latest = history.findLast((stored) => stored.filterId === filterId);
     return isDeepStrictEqual(data[filterId], latest?.responses);
-  }
-}
-
-async function readHistory(query: Endpoint, id: string): Promise<Sent[]> {
-  const history: Sent[] = [];
-  let cursor = "";
-  for (;;) {
-    const page = await query.require<{ events: Sent[]; next: string | null }>(
-      `/v1/participants/${id}/history?limit=1000${cursor}`,
-    );
-    history.push(...page.events);
-    if (page.next === null) return history;
-    cursor = `&cursor=${encodeURIComponent(page.next)}`;
   }
 }

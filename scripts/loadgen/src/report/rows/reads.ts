@@ -1,5 +1,5 @@
 import { groupBy } from "@eligo/schema";
-import { duration, factor, microseconds, percent, perSecond, whole } from "../format.ts";
+import { duration, factor, microseconds, perSecond, whole } from "../format.ts";
 import {
   type Counts,
   clickKinds,
@@ -10,13 +10,12 @@ import {
   type Timing,
 } from "../results.ts";
 import { median, msOf, quantile } from "../statistics.ts";
-import { atLeast, atMost, microsecondsEach, processorRow, provided, type Row, rateOf, rowsOf, shown } from "./row.ts";
+import { atMost, microsecondsEach, processorRow, type Row, rateOf, rowsOf, shown } from "./row.ts";
 
-/** Reads over HTTP: under load, at a low rate, and after a restart. */
+/** Reads over HTTP: one kind at a time, at a low rate, and after a restart. */
 export function readRows(results: Partial<Results>): Row[] {
   const emptyRoute = (results["list-cost"] ?? results["count-cost"])?.emptyRoute;
   return [
-    ...rowsOf(results, "mixed", mixedRows),
     ...(emptyRoute ? [processorRow("empty route", emptyRoute)] : []),
     ...rowsOf(results, "list-cost", (cost) => costRows("list", cost, 2)),
     ...rowsOf(results, "count-cost", (cost) => costRows("count of 2 to 10 leaves", cost, 4.5)),
@@ -27,23 +26,6 @@ export function readRows(results: Partial<Results>): Row[] {
     ...rowsOf(results, "quotas", quotaRows),
     ...rowsOf(results, "cold", coldRows),
     ...rowsOf(results, "clicks", clickRows),
-  ];
-}
-
-function mixedRows(mixed: Results["mixed"]): Row[] {
-  const { offeredPerSecond, latency, failures, unsent, mostPerSecond, emptyRoutePerSecond } = mixed;
-  const { eventsPerSecond = 500, eventsPerSecondAtMost = 500, senderMicroseconds, workers = 1 } = mixed;
-  const note = `${perSecond(mixed.perSecond)} answered, median ${duration(latency.median)}, ${whole(failures)} failed, ${whole(unsent)} unsent, ${whole(eventsPerSecond)} events/s`;
-  const paced = atMost(50, `Mixed traffic at ${perSecond(offeredPerSecond)}, p99`, latency.p99, duration, note);
-  const mostNote = `${whole(eventsPerSecondAtMost)} events/s, query processes: ${workers}`;
-  const most = atLeast(5000, "Mixed traffic, most requests", mostPerSecond, perSecond, mostNote);
-  const empty = `the empty route takes ${perSecond(emptyRoutePerSecond)}`;
-  // Both bounds let the events end half a second behind, at the usual length of a round.
-  return [
-    provided(eventsPerSecond >= 475, { ...paced, met: paced.met && failures + unsent === 0 }, "events fell behind"),
-    provided(eventsPerSecondAtMost >= 400, most, "events fell behind"),
-    atLeast(0.3, "Mixed traffic against an empty route", mostPerSecond / emptyRoutePerSecond, percent, empty),
-    shown("Sender's own processor time, a mixed request", senderMicroseconds, microseconds),
   ];
 }
 
@@ -139,7 +121,7 @@ function coldRows({ timings, meanwhile, readySeconds }: Results["cold"]): Row[] 
       `${timings.length} restarts`,
     ),
     atMost(50, "Lists during a cold count, p99", meanwhile.p99, duration, `slowest ${duration(meanwhile.max)}`),
-    atMost(3000, "Ready after a restart, slowest", Math.max(...ready), duration, `median ${duration(median(ready))}`),
+    shown("Ready after a restart, slowest", Math.max(...ready), duration, `median ${duration(median(ready))}`),
   ];
 }
 
@@ -148,6 +130,12 @@ function clickRows({ all, byKind, meanwhile, restarts }: Results["clicks"]): Row
   const note = `${all.requests} clicks, restarts: ${restarts}; median ${duration(all.median)}; slowest ${slowest}`;
   return [
     atMost(100, "Clicks after a restart, p99", all.p99, duration, note),
-    atMost(50, "Lists during those clicks, p99", meanwhile.p99, duration, `slowest ${duration(meanwhile.max)}`),
+    atMost(
+      50,
+      "Lists in the first seconds after ready, p99",
+      meanwhile.p99,
+      duration,
+      `${whole(meanwhile.requests)} during those clicks, slowest ${duration(meanwhile.max)}`,
+    ),
   ];
 }

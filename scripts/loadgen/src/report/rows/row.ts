@@ -49,12 +49,14 @@ export function rateOf({ operations, seconds }: Cost): number {
   return operations / seconds;
 }
 
+type Processed = Pick<Cost, "processorSeconds" | "operations">;
+
 /** The microseconds of processor time that one operation took, in all processes together. */
-export function microsecondsEach({ processorSeconds, operations }: Cost): number | undefined {
+export function microsecondsEach({ processorSeconds, operations }: Processed): number | undefined {
   return processorSeconds && (sum(Object.values(processorSeconds)) * 1e6) / operations;
 }
 
-export function processorRow(operation: string, cost: Cost, limit?: number): Row {
+export function processorRow(operation: string, cost: Processed, limit?: number): Row {
   const { processorSeconds, operations } = cost;
   const what = `Processor time, ${operation}`;
   const note =

@@ -1,6 +1,7 @@
+import { sum } from "@eligo/schema";
 import { presets } from "../../panel/shape.ts";
 import { bytes, fewBytes, whole } from "../format.ts";
-import type { DiskSize, Results } from "../results.ts";
+import { type DiskSize, type Results, type ServiceMemory, type StageName, stageNames } from "../results.ts";
 import { atMost, type Row, rowsOf } from "./row.ts";
 
 /** Disk and memory. */
@@ -18,14 +19,14 @@ function sizeRow(what: string, { facts, addedFacts, readModelBytes }: DiskSize):
   return atMost(facts >= presets.full.facts ? 32 : 40, what, readModelBytes / facts, fewBytes, note);
 }
 
+/** A service stays up from one stage to the next, so its peak can only grow. The note names the stages that raised it. */
 function memoryRows(results: Partial<Results>): Row[] {
-  const stages = Object.values(results).flatMap((result) =>
-    result && "residentBytes" in result && result.residentBytes
-      ? [result.peakBytes?.length ? result.peakBytes : [result.residentBytes]]
-      : [],
-  );
-  const [processes] = stages.toSorted((a, b) => Math.max(...b) - Math.max(...a));
-  if (!processes) return [];
-  const note = processes.length > 1 ? `each process: ${processes.map(bytes).join(", ")}` : undefined;
-  return [atMost(2e9, "Query process, resident memory", Math.max(...processes), bytes, note)];
+  const peaks: { stage: StageName; total: number }[] = [];
+  for (const stage of stageNames) {
+    const total = sum((results[stage] as ServiceMemory | undefined)?.memoryBytes ?? []);
+    if (total > (peaks.at(-1)?.total ?? 0)) peaks.push({ stage, total });
+  }
+  const note = peaks.slice(-4).map(({ stage, total }) => `${bytes(total)} after ${stage}`);
+  const highest = peaks.at(-1);
+  return highest ? [atMost(2.5e9, "Memory of the whole service, peak", highest.total, bytes, note.join(", "))] : [];
 }

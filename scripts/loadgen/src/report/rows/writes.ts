@@ -10,7 +10,10 @@ export function writeRows(results: Partial<Results>): Row[] {
   return [
     ...rowsOf(results, "sustained", sustainedRows),
     ...rowsOf(results, "ingest", ingestRows),
-    ...rowsOf(results, "event-cost", (cost) => costRows("event at 500/s", cost, 500)),
+    ...rowsOf(results, "event-cost", ({ one, ten }) => [
+      ...costRows("event at 500/s, one to a request", one, 1200),
+      ...costRows("event at 500/s, ten to a request", ten, 800),
+    ]),
     ...rowsOf(results, "admissions", admissionRows),
     ...rowsOf(results, "import", importRows),
   ];
@@ -38,7 +41,7 @@ function ingestRows({ eventsPerSecond, cost, lag, ordinary, heaviest }: Results[
   const ratio = heaviest.median / ordinary.median;
   return [
     atLeast(6000, "Ingest, events made queryable", eventsPerSecond, perSecond, "in a burst"),
-    ...(cost ? costRows("event in a burst", cost) : []),
+    ...costRows("event in a burst", cost),
     atMost(250, "Ingest lag at 1,000 events/s, p99", lag.p99, duration, `median ${duration(lag.median)}`),
     atMost(5, "Ingest, heaviest participant against ordinary", ratio, factor, duration(heaviest.median)),
   ];
@@ -55,7 +58,7 @@ function admissionRows({ admitted, refused, places }: Results["admissions"]): Ro
   ];
 }
 
-export function importRate({ rows, seconds }: ImportRun): number {
+function importRate({ rows, seconds }: ImportRun): number {
   return rows / seconds;
 }
 

@@ -51,7 +51,7 @@ test("a check reports every kind of damage and changes nothing; a rebuild repair
     "update participant_state set summary = 'nonsense', history = '\\x01' where number = 4; delete from participant_state where number = 5",
     "delete from response_dictionary; delete from filter; update study set held = 0",
     `truncate participant, participant_state, participant_response_c, participant_response_h, participant_number, study, packed_study,
-      study_change, participant_group, group_member, published_study, filter, response_dictionary`,
+      study_change, participant_group, group_member, published_study, definition_field, filter, response_dictionary`,
   ];
   for (const damage of damages) {
     await runSql(eligo.databaseUrl, damage);

@@ -5,7 +5,7 @@ import { migrate } from "@eligo/upgrade";
 import { expect, onTestFinished, test } from "vitest";
 import { answered, dump, onBothEngines, open } from "./common.ts";
 import { now } from "./model/generate.ts";
-import { format1, restoreFormat1 } from "./upgrade/format-1.ts";
+import { format1, format2, restore } from "./upgrade/restore.ts";
 
 const select = (filterId, ...selectedValues) => ({ type: "SELECT", filterId, selectedValues });
 const patiently = { timeout: 60_000, interval: 50 };
@@ -16,16 +16,31 @@ function connected(url, options) {
   return database;
 }
 
+/** A query process projects nothing, so it sees the database as the release last did. */
+async function expectSameAnswers(databaseUrl, format) {
+  const reader = await open({ databaseUrl, role: "query", clock: () => Date.parse(now) });
+  const asKey = apiAt(reader.url, format.key);
+  expect(new Set(format.answers.map(({ body }) => body.count)).size).toBeGreaterThan(10);
+  for (const { request, status, body } of format.answers) {
+    const [method, path, sent] = request;
+    for (const given of sent ? ["bitmap", "sql"].map((engine) => ({ ...sent, engine })) : [undefined])
+      expect(await asKey.send(method, path, given), JSON.stringify(request)).toMatchObject({ status, body });
+  }
+  const { pool } = connected(databaseUrl);
+  for (const { sql, parameters, rows } of format.compiled)
+    expect((await pool.query(sql, parameters)).rows, sql).toEqual(rows);
+}
+
 /** Starts both services, which find the two events that the release had stored and not projected. */
-async function carryOn(databaseUrl) {
-  const eligo = await open({ databaseUrl, clock: () => Date.parse(now) });
-  const api = apiAt(eligo.url, format1.key);
+async function carryOn(databaseUrl, format = format1, clock = () => Date.parse(now)) {
+  const eligo = await open({ databaseUrl, clock });
+  const api = apiAt(eligo.url, format.key);
   await expect.poll(() => onBothEngines(api, select("studies-completed", "late")), patiently).toEqual([2, 2]);
   return { eligo, api };
 }
 
 test("a database of format 1 gives the answers that its release gave, and carries on", async () => {
-  const databaseUrl = await restoreFormat1();
+  const databaseUrl = await restore(format1);
   await runSql(databaseUrl, "grant select on study_started to pg_monitor");
   const { db } = connected(databaseUrl);
   const steps = [];
@@ -39,18 +54,7 @@ test("a database of format 1 gives the answers that its release gave, and carrie
     ]),
   );
 
-  // A query process projects nothing, so it sees the database as the release last did.
-  const reader = await open({ databaseUrl, role: "query", clock: () => Date.parse(now) });
-  const asKey = apiAt(reader.url, format1.key);
-  expect(new Set(format1.answers.map(({ body }) => body.count)).size).toBeGreaterThan(10);
-  for (const { request, status, body } of format1.answers) {
-    const [method, path, sent] = request;
-    for (const given of sent ? ["bitmap", "sql"].map((engine) => ({ ...sent, engine })) : [undefined])
-      expect(await asKey.send(method, path, given), JSON.stringify(request)).toMatchObject({ status, body });
-  }
-  const { pool } = connected(databaseUrl);
-  for (const { sql, parameters, rows } of format1.compiled)
-    expect((await pool.query(sql, parameters)).rows, sql).toEqual(rows);
+  await expectSameAnswers(databaseUrl, format1);
   expect(await runSql(databaseUrl, "select relname from pg_class where relname ~ '^format_1'")).toEqual([]);
   expect(
     await runSql(databaseUrl, "select has_table_privilege('pg_monitor', 'study_started', 'select') as may"),
@@ -69,8 +73,42 @@ test("a database of format 1 gives the answers that its release gave, and carrie
   expect(await rebuild(eligo.stores, { check: true })).toMatchObject({ differences: 0, failures: 0 });
 });
 
+test("a database of format 2 gives the answers that its release gave, and carries on", async () => {
+  const databaseUrl = await restore(format2);
+  await expectSameAnswers(databaseUrl, format2);
+  const copies = "select from published_study where definition like '%r899%'";
+  expect(await runSql(databaseUrl, copies)).toEqual([]);
+
+  let time = Date.parse(now);
+  const { eligo, api } = await carryOn(databaseUrl, format2, () => time);
+  expect(await rebuild(eligo.stores, { check: true })).toMatchObject({ examples: [], failures: 0 });
+  const admit = async (participantId) => {
+    const { body } = await api.send("POST", "/v1/studies/balanced/admissions", { participantId });
+    return body.cells?.colour ?? body.error.reasons;
+  };
+  expect([await admit("r13"), await admit("r15"), await admit("r16")]).toEqual(["red", ["quota_full"], "blue"]);
+  time += 601_000;
+  await expect.poll(() => api.count(select("studies-timed-out", "balanced")), patiently).toBe(2);
+  expect(await admit("r15")).toBe("red");
+
+  const lab = apiAt(eligo.url, format2.labKey);
+  expect((await lab.ok("GET", "/v1/studies")).studies.map(({ id }) => id)).toEqual(["in-lab"]);
+  expect((await lab.send("PATCH", "/v1/studies/balanced", { status: "closed" })).status).toBe(403);
+  expect(await lab.ok("PUT", "/v1/audiences/blue", { criteria: select("colour", "Red") })).toMatchObject({
+    version: 2,
+  });
+  const closed = await api.ok("PATCH", "/v1/studies/balanced", { status: "closed" });
+  expect(closed).toMatchObject({ version: 5, name: "Balanced", places: 3, timeLimitSeconds: 600 });
+
+  const { imports } = await api.ok("GET", "/v1/imports");
+  const last = imports.find(({ rows, status }) => rows === 2 && status !== "undone");
+  expect(await api.ok("DELETE", `/v1/imports/${last.id}`)).toMatchObject({ removedFilters: ["hat"] });
+  expect((await api.ok("GET", "/v1/participants/r17")).data.colour).toEqual(["Red"]);
+  expect(await rebuild(eligo.stores, { check: true })).toMatchObject({ examples: [], failures: 0 });
+});
+
 test("an upgrade that is killed resumes where it was, and the old release fails from its first step on", async () => {
-  const DATABASE_URL = await restoreFormat1();
+  const DATABASE_URL = await restore(format1);
   const upgrade = () => runSql(DATABASE_URL, "select value from setting where name = 'upgrade'");
   const { db } = connected(DATABASE_URL);
   const stop = () => {
@@ -106,7 +144,7 @@ test("an upgrade that is killed resumes where it was, and the old release fails 
 });
 
 test("an upgrade that the disk will not hold changes nothing", async () => {
-  const url = await restoreFormat1();
+  const url = await restore(format1);
   const before = await dump(url);
   await expect(migrate(connected(url).db, { freeBytes: 100_000 })).rejects.toThrow(
     /^Upgrading this database needs about \d+ MB of disk .* Nothing was changed/,
@@ -115,7 +153,7 @@ test("an upgrade that the disk will not hold changes nothing", async () => {
 });
 
 test("a state that format 1 held damaged does not stop the upgrade, and a rebuild mends it", async () => {
-  const databaseUrl = await restoreFormat1();
+  const databaseUrl = await restore(format1);
   await runSql(databaseUrl, "update participant_state set state = '[' where number = 1");
   await migrate(connected(databaseUrl).db);
   const { eligo } = await carryOn(databaseUrl);

@@ -2,29 +2,29 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { pathToFileURL } from "node:url";
 import { brotliCompressSync } from "node:zlib";
 import pg from "pg";
 import { apiAt } from "../../packages/test-support/src/api.ts";
 import { audience, declarations, event, now, participantIds, sample, study, studyIds } from "../model/generate.ts";
+import { useFormat2 } from "./use-format-2.ts";
 
 // Makes a fixture for the upgrade tests: it has a release fill an empty database, and saves the rows together with what
 // that release answered. CONTRIBUTING.md gives the command.
 
-const [release, databaseUrl, file] = process.argv.slice(2);
+const [format, release, databaseUrl] = process.argv.slice(2);
 Object.assign(process.env, { DATABASE_URL: databaseUrl });
 const eligo = (args) => [process.execPath, [join(release, "bin/eligo.js"), ...args]];
-const key = spawnSync(...eligo(["keys", "create", "--scope", "admin"]), { encoding: "utf8" }).stdout.match(
-  /eligo_\S+/,
-)[0];
-const service = spawn(...eligo(["serve", "--port", "7499"]), {
+const createKey = (...args) =>
+  spawnSync(...eligo(["keys", "create", "--scope", ...args]), { encoding: "utf8" }).stdout.match(/eligo_\S+/)[0];
+const key = createKey("admin");
+const service = spawn(...eligo(["serve", "--port", "0"]), {
   env: { ...process.env, NODE_OPTIONS: `--import=data:text/javascript,Date.now=()=>${Date.parse(now)}` },
-  stdio: "ignore",
+  stdio: ["ignore", "pipe", "ignore"],
   timeout: 300_000,
 });
-const api = apiAt("http://127.0.0.1:7499", key);
-while ((await api.send("GET", "/readyz").catch(() => undefined))?.status !== 200) await sleep(100);
+const [url] = String(await once(service.stdout, "data")).match(/http:\S+/);
+const api = apiAt(url, key);
 
 await api.ingest([...declarations, ...sample(event, 500, 1)]);
 // Enough people for several batches, and for sets that are large enough to be copied.
@@ -48,6 +48,9 @@ const red = { type: "SELECT", filterId: "colour", selectedValues: ["Red"] };
 await api.ok("PUT", "/v1/studies/three", { criteria: red, places: 3 });
 for (const participantId of ["r5", "r6"]) await api.ok("POST", "/v1/studies/three/admissions", { participantId });
 
+const labKey = format >= 2 ? createKey("researcher", "--workspace", "lab") : undefined;
+const newerRequests = format >= 2 ? await useFormat2(api, apiAt(url, labKey)) : [];
+
 const audiences = [
   ...sample(audience, 60, 3),
   ...[
@@ -70,6 +73,7 @@ const requests = [
     ]),
   ),
   ...[...studyIds, "three"].map((id) => ["GET", `/v1/studies/${encodeURIComponent(id)}`]),
+  ...newerRequests,
 ];
 const answers = [];
 for (const request of requests) {
@@ -98,4 +102,5 @@ for (const { tablename } of (await client.query("select tablename from pg_tables
   tables[tablename] = (await client.query(`select t::text as row from ${tablename} t`)).rows.map(({ row }) => row);
 const sequences = (await client.query("select sequencename, last_value from pg_sequences where last_value > 0")).rows;
 await client.end();
-writeFileSync(file, brotliCompressSync(JSON.stringify({ key, tables, sequences, answers, compiled })));
+const fixture = JSON.stringify({ key, labKey, tables, sequences, answers, compiled });
+writeFileSync(`test/upgrade/fixtures/format-${format}.json.br`, brotliCompressSync(fixture));

@@ -63,6 +63,8 @@ export const settingsSchema = z.object({
   ELIGO_MAX_AUDIENCE_DEPTH: wholeNumber(1, 500).default(defaultLimits.audienceDepth),
   ELIGO_MAX_AUDIENCE_CRITERIA: wholeNumber(1, 50_000).default(defaultLimits.audienceCriteria),
   ELIGO_MAX_AUDIENCE_VALUES: wholeNumber(1, 10_000_000).default(defaultLimits.audienceValues),
+  ELIGO_MAX_LIVE_CRITERIA_BYTES: wholeNumber(1).default(defaultLimits.liveCriteriaBytes),
+  ELIGO_MAX_WORKSPACE_CRITERIA_BYTES: wholeNumber(1).default(defaultLimits.workspaceCriteriaBytes),
   ELIGO_MAX_BODY_BYTES: wholeNumber(1, 2 ** 28).default(defaultLimits.bodyBytes),
   ELIGO_MAX_EVENTS_PER_REQUEST: wholeNumber(1).default(defaultLimits.eventsPerRequest),
   // Postgres cannot index the words of a text much longer than this.
@@ -106,5 +108,7 @@ export function limitsOf(settings: Settings): Limits {
     responseBytes: settings.ELIGO_MAX_RESPONSE_BYTES,
     eventBytes: settings.ELIGO_MAX_EVENT_BYTES,
     importBytes: settings.ELIGO_MAX_IMPORT_BYTES,
+    liveCriteriaBytes: settings.ELIGO_MAX_LIVE_CRITERIA_BYTES,
+    workspaceCriteriaBytes: settings.ELIGO_MAX_WORKSPACE_CRITERIA_BYTES,
   };
 }

@@ -1,3 +1,5 @@
+export * from "./criteria-size.ts";
+export * from "./in-effect.ts";
 export * from "./past.ts";
 export * from "./present.ts";
 export * from "./published-study.ts";
@@ -6,6 +8,7 @@ export * from "./quotas/check.ts";
 export * from "./quotas/sizes.ts";
 export * from "./rule.ts";
 export * from "./saved-audiences.ts";
+export * from "./saved-versions.ts";
 export * from "./shown.ts";
 export * from "./stores.ts";
 export * from "./true-participant.ts";

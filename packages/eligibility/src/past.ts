@@ -1,5 +1,5 @@
 import { rows } from "@eligo/database";
-import { type EventStore, formerStartersStream, questionStream, readStream, studyStream } from "@eligo/event-store";
+import { type EventStore, formerStartersStream, questionStream, readStream } from "@eligo/event-store";
 import {
   addToCells,
   type CellCounts,
@@ -7,12 +7,10 @@ import {
   chunks,
   dayOf,
   distinct,
-  type EventBody,
   eventsUpTo,
   type FormerStartersEvent,
   foldParticipant,
   foldQuestion,
-  foldStudy,
   holdsPlace,
   type Instant,
   type Moment,
@@ -21,10 +19,10 @@ import {
   type ParticipantEvent,
   type QuestionEvent,
   type StoredEvent,
-  type StudyEvent,
 } from "@eligo/schema";
 import { sql } from "kysely";
-import { filtersNamedBy, parseStudy } from "./published-study.ts";
+import { eventsInEffect, studyAt } from "./in-effect.ts";
+import { filtersNamedBy, loadStudy } from "./published-study.ts";
 import type { Stores } from "./stores.ts";
 import { pastParticipant } from "./true-participant.ts";
 import type { Standing } from "./verdict.ts";
@@ -41,20 +39,20 @@ export async function pastStanding(
   studyId: string,
   moment: Moment & { at: Instant },
 ): Promise<Standing | NotYetKnown> {
-  const { store } = stores.events;
+  const { db, events } = stores;
   const person = await pastParticipant(stores, participantId, moment);
-  const definition = foldStudy((await replay<StudyEvent>(store, [studyStream(studyId)], moment))[0] ?? []);
+  const definition = await studyAt(stores, studyId, moment);
   if (!person) return { notYetKnown: definition ? ["participant"] : ["participant", "study"] };
   if (!definition) return { notYetKnown: ["study"] };
 
-  const study = parseStudy(definition);
+  const study = await loadStudy(db, definition);
   const filterIds = filtersNamedBy(study);
-  const questions = await replay<QuestionEvent>(store, filterIds.map(questionStream), moment);
+  const questions = await eventsInEffect<QuestionEvent>(db, events.store, filterIds.map(questionStream), moment);
   return {
     person,
     study,
     today: dayOf(moment.at),
-    catalogue: new Map(filterIds.map((filterId, index) => [filterId, foldQuestion(filterId, questions[index] ?? [])])),
+    catalogue: new Map(filterIds.map((id) => [id, foldQuestion(id, questions.get(questionStream(id)) ?? [])])),
     excluders: await excludersStarted(stores, person, studyId, moment),
     placesTaken: study.places === null ? 0 : await placesHeld(stores, studyId, study.places, moment),
     taken: study.quotas.length === 0 ? {} : await cellsTaken(stores, studyId, moment),
@@ -62,15 +60,17 @@ export async function pastStanding(
 }
 
 async function excludersStarted(
-  { db, events }: Stores,
+  stores: Stores,
   person: Participant,
   studyId: string,
   moment: Moment,
 ): Promise<string[]> {
-  const ever = await rows(db, sql<{ id: string }>`select id from published_study where ever_excluded @> ${[studyId]}`);
-  const started = ever.map(({ id }) => id).filter((id) => person.studies.has(id));
-  const histories = await replay<StudyEvent>(events.store, started.map(studyStream), moment);
-  return started.filter((_, index) => foldStudy(histories[index] ?? [])?.excludes.includes(studyId));
+  const statement = sql<{ id: string }>`select id from published_study where ever_excluded @> ${[studyId]}`;
+  const excluders: string[] = [];
+  for (const { id } of await rows(stores.db, statement)) {
+    if (person.studies.has(id) && (await studyAt(stores, id, moment))?.excludes.includes(studyId)) excluders.push(id);
+  }
+  return excluders;
 }
 
 /** Replays everyone who ever started the study, until it is clear whether `places` of them held one. */
@@ -88,7 +88,7 @@ async function placesHeld({ db, events }: Stores, studyId: string, places: numbe
   let unread = starters.length;
   for (const some of chunks(starters, 50)) {
     if (placesTaken >= places || placesTaken + unread < places) break;
-    for (const history of await replay<ParticipantEvent>(events.store, some, moment)) {
+    for (const history of await replay(events.store, some, moment)) {
       if (holdsPlaceAfter(history, studyId)) placesTaken++;
     }
     unread -= some.length;
@@ -108,7 +108,7 @@ async function cellsTaken({ db, events }: Stores, studyId: string, moment: Momen
   const streams = admitted.map(({ stream }) => stream);
   const keys: string[] = [];
   for (const some of chunks(streams, 50)) {
-    for (const history of await replay<ParticipantEvent>(events.store, some, moment)) {
+    for (const history of await replay(events.store, some, moment)) {
       if (!holdsPlaceAfter(history, studyId)) continue;
       for (const { body } of history) {
         if ("admission" in body && body.studyId === studyId) keys.push(...cellKeys(body.admission?.cells));
@@ -122,11 +122,11 @@ function holdsPlaceAfter(history: readonly StoredEvent<ParticipantEvent>[], stud
   return holdsPlace(foldParticipant(newParticipant(""), history).studies.get(studyId)?.flags ?? 0);
 }
 
-async function replay<Body extends EventBody>(
+async function replay(
   store: EventStore,
   streams: readonly string[],
   moment: Moment,
-): Promise<StoredEvent<Body>[][]> {
+): Promise<StoredEvent<ParticipantEvent>[][]> {
   const found = await store.read(streams.map((stream) => ({ stream })));
-  return streams.map((stream) => eventsUpTo((found.get(stream) ?? []) as StoredEvent<Body>[], moment));
+  return streams.map((stream) => eventsUpTo((found.get(stream) ?? []) as StoredEvent<ParticipantEvent>[], moment));
 }

@@ -8,7 +8,7 @@ import {
   studyStream,
 } from "@eligo/event-store";
 import { type AdmissionEvent, addToCells, type CellCounts, cellKeys, type Day, notFound } from "@eligo/schema";
-import { filtersNamedBy, type ParsedStudy, parseStudy, studiesNamedBy } from "./published-study.ts";
+import { filtersNamedBy, loadStudy, type ParsedStudy, studiesNamedBy } from "./published-study.ts";
 import type { Stores } from "./stores.ts";
 import { trueParticipants } from "./true-participant.ts";
 import type { Standing } from "./verdict.ts";
@@ -52,7 +52,7 @@ export async function presentStudy(
   const heads = await events.store.heads([studyStream(studyId), admissionsStream(studyId)]);
   const [row] = await execute<StudyRow>(db, studyRow, [studyId, known?.version ?? 0]);
   if (!row) throw notFound("study", studyId);
-  const study = row.definition ? parseStudy(JSON.parse(row.definition)) : (known as ParsedStudy);
+  const study = row.definition ? await loadStudy(db, JSON.parse(row.definition)) : (known as ParsedStudy);
   const admissionsHead = heads.get(admissionsStream(studyId)) ?? emptyHead;
   const unprojected = Math.max(0, admissionsHead.version - row.settled_through - row.settled_after.length);
   const needsStream = unprojected > 0 && study.quotas.length > 0;

@@ -7,9 +7,11 @@ import {
   normalise,
   parseStored,
 } from "@eligo/audience-compiler";
+import type { Db } from "@eligo/database";
 import { type CellDefinition, cellKey, distinct, isList, type QuotaDefinition, type Study } from "@eligo/schema";
 import type { Quota } from "./quotas/cells.ts";
 import { cellSizes } from "./quotas/sizes.ts";
+import { expanderFor } from "./saved-versions.ts";
 
 interface ParsedQuota extends QuotaDefinition {
   readonly cells: readonly (CellDefinition & { readonly criterion: Criterion; readonly size: number })[];
@@ -26,6 +28,30 @@ export interface StudyConditions {
   readonly quotas: readonly Quota[];
 }
 
+/** Parses stored studies. They share the saved audiences that they name, with each other and with all loaded before. */
+export async function loadStudies(db: Db, studies: readonly Study[]): Promise<ParsedStudy[]> {
+  const cells = studies.flatMap(({ quotas = [] }) => quotas.flatMap((quota) => quota.cells));
+  const expand = await expanderFor(
+    db,
+    [...studies, ...cells].map(({ criteria }) => criteria),
+  );
+  return studies.map((study) => parseStudy(mapCriteria(study, expand)));
+}
+
+export async function loadStudy(db: Db, study: Study): Promise<ParsedStudy> {
+  return (await loadStudies(db, [study]))[0] as ParsedStudy;
+}
+
+/** The study with its own criteria, and those of each cell, changed to another form. */
+export function mapCriteria(study: Study, change: (criteria: unknown) => unknown): Study {
+  const quotas = study.quotas?.map((quota) => ({
+    ...quota,
+    cells: quota.cells.map((cell) => ({ ...cell, criteria: change(cell.criteria) })),
+  }));
+  return { ...study, criteria: change(study.criteria), ...(quotas && { quotas }) };
+}
+
+/** For a study in the expanded form. The result holds on to that form, which keeps its saved audiences shared. */
 export function parseStudy(study: Study): ParsedStudy {
   const quotas = (study.quotas ?? []).map((quota) => {
     const sizes = cellSizes(quota, study.places);

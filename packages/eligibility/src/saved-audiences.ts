@@ -1,15 +1,15 @@
 import {
   type Criterion,
-  type FindSaved,
+  type PinnedAudience,
   parseAudiences,
   type SavedReference,
   savedCriteria,
-  storedForm,
   type WrittenAudience,
 } from "@eligo/audience-compiler";
 import { type Db, rows } from "@eligo/database";
-import { type AudienceVersion, EligoError, type Limits, quote } from "@eligo/schema";
+import { EligoError, type Limits, quote } from "@eligo/schema";
 import { sql } from "kysely";
+import { loadVersions, type SavedVersion } from "./saved-versions.ts";
 
 /** Where the saved audiences that a request names are looked for. */
 export interface SavedSource {
@@ -21,26 +21,14 @@ export interface SavedSource {
   read<Result>(read: (db: Db) => Promise<Result>): Promise<Result>;
 }
 
-interface Found extends ReturnType<FindSaved> {
-  /** Its length as JSON. */
-  readonly length: number;
-}
-
-/** The limits are tested after each read, so a request that names very many large audiences does not load them all. */
-const audiencesPerRead = 50;
+type Found = SavedVersion & { readonly version: number };
 
 const notYetRead = { version: 1, criteria: { type: "AND", criteria: [] } };
 
 /** Parses audiences that share the limits, and expands the saved ones in them. Nothing is read if there are none. */
 export async function parseWithSaved(written: readonly WrittenAudience[], source: SavedSource): Promise<Criterion[]> {
-  const { limits, replaced = [] } = source;
+  const { limits } = source;
   const found = new Map<string, Found>();
-  for (const saved of replaced.flatMap(savedCriteria)) {
-    if (found.has(keyOf(saved))) continue;
-    const criteria = storedForm(saved.child);
-    found.set(keyOf(saved), { version: saved.version, criteria, length: JSON.stringify(criteria).length });
-  }
-
   for (;;) {
     const unread = new Map<string, SavedReference>();
     let length = 0;
@@ -53,9 +41,16 @@ export async function parseWithSaved(written: readonly WrittenAudience[], source
       throw new EligoError("limit_exceeded", message, { path: reference.path });
     });
     if (unread.size === 0) return parsed;
-    const wanted = [...unread.values()].slice(0, audiencesPerRead);
-    for (const [key, saved] of await source.read((db) => readSaved(db, wanted, source.workspace)))
-      found.set(key, saved);
+    await source.read(async (db) => {
+      const references = [...unread.values()];
+      let index = 0;
+      for await (const [{ version }, saved] of loadVersions(db, await pin(db, references, source))) {
+        found.set(keyOf(references[index++] as SavedReference), { ...saved, version });
+        length += saved.length;
+        // The next pass refuses the request, so one that names very many large audiences does not load them all.
+        if (length > limits.bodyBytes) break;
+      }
+    });
   }
 }
 
@@ -63,30 +58,28 @@ function keyOf({ audienceId, version }: SavedReference): string {
   return `${version ?? "latest"} ${audienceId}`;
 }
 
-async function readSaved(db: Db, wanted: readonly SavedReference[], workspace?: string): Promise<[string, Found][]> {
-  const ids = wanted.map(({ audienceId }) => audienceId);
-  const versions = wanted.map(({ version }) => version ?? null);
-  const stored = await rows(
+/** The version that each reference means, if this caller may name it. */
+async function pin(db: Db, references: readonly SavedReference[], source: SavedSource): Promise<PinnedAudience[]> {
+  const { workspace, replaced = [] } = source;
+  const mayStay = new Set(replaced.flatMap(savedCriteria).map(keyOf));
+  const visible = await rows(
     db,
-    sql<{ latest: number | null; definition: string | null }>`
-      select audience.version as latest, definition
-      from unnest(${ids}::text[], ${versions}::int4[]) with ordinality as wanted (id, version, index)
-      left join saved_audience as audience on audience.id = wanted.id and not deleted
-        and ${workspace === undefined ? sql`true` : sql`workspace = ${workspace}`}
-      left join saved_audience_version as saved
-        on saved.id = audience.id and saved.version = coalesce(wanted.version, audience.version)
-      order by index`,
+    sql<{ id: string; version: number }>`
+      select id, version from saved_audience
+      where id = any(${references.map(({ audienceId }) => audienceId)}) and not deleted
+        and ${workspace === undefined ? sql`true` : sql`workspace = ${workspace}`}`,
   );
-  return stored.map(({ latest, definition }, index) => {
-    const reference = wanted[index] as SavedReference;
-    if (definition === null) throw unknownAudience(reference, latest);
-    const { version, criteria }: AudienceVersion = JSON.parse(definition);
-    return [keyOf(reference), { version, criteria, length: definition.length }];
+  const latestVersions = new Map(visible.map(({ id, version }) => [id, version]));
+  return references.map((reference) => {
+    const latest = latestVersions.get(reference.audienceId);
+    const version = reference.version ?? latest ?? Infinity;
+    if (version > (latest ?? 0) && !mayStay.has(keyOf(reference))) throw unknownAudience(reference, latest);
+    return { audienceId: reference.audienceId, version };
   });
 }
 
-function unknownAudience({ audienceId, version, path }: SavedReference, latest: number | null): EligoError {
-  if (latest === null) {
+function unknownAudience({ audienceId, version, path }: SavedReference, latest: number | undefined): EligoError {
+  if (latest === undefined) {
     const details = { path: `${path}/audienceId`, hint: "GET /v1/audiences lists them." };
     return new EligoError("invalid_audience", `There is no saved audience ${quote(audienceId)}.`, details);
   }

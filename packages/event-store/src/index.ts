@@ -1,3 +1,4 @@
+export * from "./definition-pages.ts";
 export * from "./port.ts";
 export * from "./postgres/outbox.ts";
 export * from "./postgres/store.ts";

@@ -32,7 +32,7 @@ export interface ReadRequest {
 
 /**
  * Ordered streams of events, of any size each. Every read sees every acknowledged write. Nothing here needs more
- * than DynamoDB's conditional writes. No call names a stream twice. A server's fault is thrown as something that
+ * than DynamoDB's conditional writes. Only `read` may name a stream twice. A server's fault is thrown as something that
  * `isPassingFailure` recognises.
  */
 export interface EventStore {
@@ -60,7 +60,7 @@ export interface EventStore {
   /**
    * Events in order of version. Unless its `limit` ends it first, a read reaches every head that was seen before it
    * began, also one whose write is not acknowledged yet. Only a stream that is being purged can fall short. A stream
-   * with no events to give is left out.
+   * with no events to give is left out. Several stretches of one stream must be asked for in ascending order.
    */
   read(requests: readonly ReadRequest[]): Promise<Map<string, StoredEvent[]>>;
 

@@ -1,6 +1,6 @@
 import { createHmac, createSecretKey, randomBytes } from "node:crypto";
 import type { EventBody, InstallationEvent, StoredEvent } from "@eligo/schema";
-import { type EventStore, emptyHead } from "./port.ts";
+import { type EventStore, emptyHead, type StreamHead } from "./port.ts";
 
 // Stream names are a stored format.
 
@@ -27,7 +27,7 @@ export function streamKind(stream: string): StreamKind {
   return stream.split("/", 1)[0] as StreamKind;
 }
 
-/** Whether a stream defines a question, a study or a saved audience. Such a stream is short, and is projected whole. */
+/** Whether a stream defines a question, a study or a saved audience. */
 export function isDefinition(stream: string): boolean {
   return ["question", "study", "audience"].includes(streamKind(stream));
 }
@@ -68,4 +68,8 @@ export async function readStream<Body extends EventBody>(
   limit?: number,
 ): Promise<StoredEvent<Body>[]> {
   return ((await store.read([{ stream, after, limit }])).get(stream) ?? []) as StoredEvent<Body>[];
+}
+
+export async function readHead(store: EventStore, stream: string): Promise<StreamHead> {
+  return (await store.heads([stream])).get(stream) ?? emptyHead;
 }

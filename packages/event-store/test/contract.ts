@@ -19,6 +19,8 @@ export function eventStoreContract(name, open) {
       expect(await store.append([start("s", sent)])).toEqual(new Map([["s", 3]]));
       expect(await readStream(store, "s")).toEqual(sent);
       expect(await readStream(store, "s", 1, 1)).toEqual([sent[1]]);
+      const stretches = [0, 2].map((after) => ({ stream: "s", after, limit: 1 }));
+      expect(await store.read(stretches)).toEqual(new Map([["s", [sent[0], sent[2]]]]));
       expect(await store.read([{ stream: "s", after: 3 }, { stream: "other" }])).toEqual(new Map());
       expect(await store.heads(["s", "other"])).toEqual(
         new Map([["s", { version: 3, latestAt: 2000, erased: false }]]),

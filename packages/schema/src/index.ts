@@ -23,6 +23,7 @@ export * from "./state/participation.ts";
 export * from "./state/question.ts";
 export * from "./state/saved-audience.ts";
 export * from "./state/study.ts";
+export * from "./state/superseded.ts";
 export * from "./text/grams.ts";
 export * from "./text/words.ts";
 export * from "./values/csv-cell.ts";

@@ -7,6 +7,9 @@ export interface Limits {
   readonly responseBytes: number;
   readonly eventBytes: number;
   readonly importBytes: number;
+  /** About how much memory the criteria of all active studies may take, and those of one workspace. */
+  readonly liveCriteriaBytes: number;
+  readonly workspaceCriteriaBytes: number;
 }
 
 export const defaultLimits: Limits = {
@@ -18,6 +21,8 @@ export const defaultLimits: Limits = {
   responseBytes: 64 * 2 ** 10,
   eventBytes: 256 * 2 ** 10,
   importBytes: 2 * 2 ** 30,
+  liveCriteriaBytes: 256 * 2 ** 20,
+  workspaceCriteriaBytes: 96 * 2 ** 20,
 };
 
 /** How far ahead of the clock an event may be dated. Such a time is read as now. */

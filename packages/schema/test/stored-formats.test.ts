@@ -124,6 +124,8 @@ test("the migrations", () => {
       "007-packed-tables 0eabb71c1b473c07",
       "008-study-views 9309af9f8c7b1008",
       "009-quotas-and-workspaces ad41c463d96b4015",
+      "010-definitions c42902edd5d5273f",
+      "011-measured-studies d5279f643e2031bc",
     ]
   `);
 });

@@ -1,4 +1,4 @@
-import type { Db } from "@eligo/database";
+import { type Db, execute } from "@eligo/database";
 
 /** How far a conversion has come. It is stored with each batch, so a conversion that is cut short resumes there. */
 export interface Position {
@@ -22,4 +22,10 @@ export interface Preparation {
   /** About how much more disk the database takes at the peak, judged before that migration. */
   bytesNeeded(db: Db): Promise<number>;
   conversions(): readonly Conversion[];
+}
+
+/** The disk that these tables take. One that does not exist yet takes none. */
+export async function bytesOf(db: Db, tables: readonly string[]): Promise<number> {
+  const text = "select sum(pg_total_relation_size(to_regclass(name)))::float8 as bytes from unnest($1::text[]) as name";
+  return (await execute<{ bytes: number | null }>(db, { text }, [tables]))[0]?.bytes ?? 0;
 }

@@ -10,6 +10,7 @@ import {
 import { migrations } from "@eligo/schema/migrations";
 import type { Conversion, Position, Preparation } from "./conversion.ts";
 import { format2 } from "./format-2/index.ts";
+import { format3 } from "./format-3.ts";
 import { freeDiskOf } from "./free-disk.ts";
 
 export interface UpgradeProgress {
@@ -27,7 +28,10 @@ export interface MigrateOptions {
 const names = Object.keys(migrations);
 
 /** By the name of the migration that waits for each. */
-const preparations = new Map<string, Preparation>([["008-study-views", format2]]);
+const preparations = new Map<string, Preparation>([
+  ["008-study-views", format2],
+  ["011-measured-studies", format3],
+]);
 
 /** Every release has taken this lock to migrate. */
 const lock = "select pg_advisory_xact_lock(3853314791062309107)";

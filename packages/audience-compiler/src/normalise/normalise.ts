@@ -59,8 +59,26 @@ function normaliseLeaf(leaf: LeafCriterion, context: AudienceContext): Condition
       return anyOf((scale ? [scale] : scales).map((one) => rangeOf(filterId, one, lower, upper, today)));
     }
     case "select":
-      return selectValues(filterId, leaf.values, leaf.every, context);
+      return (leaf.isShared ? selectShared : selectValues)(filterId, leaf.values, leaf.every, context);
   }
+}
+
+/** The condition that was last made of each shared list, with all else that it was made from. */
+const sharedConditions = new WeakMap<readonly Response[], { readonly basis: string; readonly condition: Condition }>();
+
+/** Makes one condition for all the studies that name a list, however many they are. */
+function selectShared(
+  filterId: string,
+  values: readonly Response[],
+  every: boolean,
+  context: AudienceContext,
+): Condition {
+  const basis = `${declaredScale(filterId, context)} ${filterId === "age" ? context.today : ""}`;
+  const known = sharedConditions.get(values);
+  if (known?.basis === basis) return known.condition;
+  const condition = selectValues(filterId, values, every, context);
+  sharedConditions.set(values, { basis, condition });
+  return condition;
 }
 
 /** Has any of the values, or `every` one. */

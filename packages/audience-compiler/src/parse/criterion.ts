@@ -19,8 +19,12 @@ export interface SavedCriterion {
 }
 
 /** Inside a saved audience, `path` leads to the `AUDIENCE` node, since the request holds nothing deeper. */
-export type LeafCriterion = { readonly filterId: string; readonly path: string; readonly written: Audience } & (
-  | { readonly kind: "select"; readonly values: readonly Response[]; readonly every: boolean }
+export type LeafCriterion = {
+  readonly filterId: string;
+  readonly path: string;
+  readonly written: Audience;
+} /** `isShared` marks a long list in a saved audience. Everything that names the audience has that very array. */ & (
+  | { readonly kind: "select"; readonly values: readonly Response[]; readonly every: boolean; readonly isShared?: true }
   /** A `SELECT` whose range has no end names no scale. */
   | { readonly kind: "range"; readonly scale?: Scale; readonly lower?: RangeEnd; readonly upper?: RangeEnd }
   | { readonly kind: "answered" }

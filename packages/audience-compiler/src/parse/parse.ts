@@ -31,12 +31,15 @@ export interface SavedReference {
   readonly path: string;
 }
 
-/** Gives the version that a reference means, with its criteria in the stored form. */
+/** Gives the version that a reference means, with its criteria in the expanded form. */
 export type FindSaved = (reference: SavedReference) => { readonly version: number; readonly criteria: unknown };
 
 const noLimits: AudienceLimits = { audienceDepth: Infinity, audienceCriteria: Infinity, audienceValues: Infinity };
 
 const maxQueryLength = 1000;
+
+/** The predicate indexes shorter lists for each study anyway, so sharing them would save little. */
+const mostUnshared = 500;
 
 const keysByType = new Map<unknown, readonly string[]>([
   ["AND", ["type", "criteria"]],
@@ -56,7 +59,7 @@ interface Parsing {
   readonly limits: AudienceLimits;
   /** How much of the limits is used up. */
   readonly used: { criteria: number; values: number };
-  /** Missing in a stored form, which holds the saved audiences that it names. */
+  /** Missing in an expanded form, which holds the saved audiences that it names. */
   readonly findSaved?: FindSaved;
   /** Inside a saved audience: the path of the request's `AUDIENCE` node. */
   readonly savedAt?: string;
@@ -80,7 +83,7 @@ export function parseAudience(json: unknown, limits: AudienceLimits = defaultLim
   return parseAudiences([{ json, path }], limits, refuseSaved)[0] as Criterion;
 }
 
-/** An audience that was accepted earlier. No limit applies, so that lowering one cannot break a published study. */
+/** An accepted audience, in its expanded form. No limit applies, so that lowering one cannot break a published study. */
 export function parseStored(stored: unknown, path = "/criteria"): Criterion {
   return parseNode(stored, path, 1, { limits: noLimits, used: { criteria: 0, values: 0 } });
 }
@@ -143,7 +146,8 @@ function parseLeaf(node: Fields, path: string, parsing: Parsing): LeafCriterion 
   if (type === "SELECT" && node.selectedRange === undefined) {
     const every = oneOf(node.match, ["any", "all"], `${path}/match`) === "all";
     const values = parseValues(node.selectedValues, `${path}/selectedValues`, parsing);
-    return { kind: "select", filterId, path, written, values, every };
+    const isShared = parsing.savedAt !== undefined && values.length > mostUnshared;
+    return { kind: "select", filterId, path, written, values, every, ...(isShared && { isShared }) };
   }
   refuseOtherKeys(node, ["type", "filterId", "selectedRange"], path);
   return { kind: "range", filterId, path, written, ...parseRange(node, `${path}/selectedRange`) };
@@ -154,6 +158,8 @@ function parseValues(json: unknown, path: string, parsing: Parsing): Response[] 
   parsing.used.values += json.length;
   const { audienceValues } = parsing.limits;
   if (parsing.used.values > audienceValues) throw tooLarge(`have at most ${audienceValues} values`, path);
+  // The values of an accepted audience were checked when it was written.
+  if (!parsing.findSaved) return json;
   for (let index = 0; index < json.length; index++) {
     const value: unknown = json[index];
     if (typeof value === "string" ? isStorableText(value) : typeof value === "boolean" || Number.isFinite(value))

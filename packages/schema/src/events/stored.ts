@@ -104,10 +104,12 @@ export interface AudienceDefinition {
   readonly workspace?: string;
 }
 
-export type AudienceEvent = { readonly audienceId: string } & (
-  | ({ readonly type: "AudienceSaved" } & AudienceDefinition)
-  | { readonly type: "AudienceDeleted" }
-);
+export interface AudienceSaved extends AudienceDefinition {
+  readonly type: "AudienceSaved";
+  readonly audienceId: string;
+}
+
+export type AudienceEvent = AudienceSaved | { readonly type: "AudienceDeleted"; readonly audienceId: string };
 
 /** The first event of a store. The secret keys the names of participants' streams. */
 export interface InstallationEvent {

@@ -7,6 +7,8 @@ import { textSearch } from "./006-text-search.ts";
 import { packedTables } from "./007-packed-tables.ts";
 import { studyViews } from "./008-study-views.ts";
 import { quotasAndWorkspaces } from "./009-quotas-and-workspaces.ts";
+import { definitions } from "./010-definitions.ts";
+import { measuredStudies } from "./011-measured-studies.ts";
 
 /** Applied in the order of their names. Add to the end, and never edit one that has been released. */
 export const migrations: Readonly<Record<string, string>> = {
@@ -19,4 +21,6 @@ export const migrations: Readonly<Record<string, string>> = {
   "007-packed-tables": packedTables,
   "008-study-views": studyViews,
   "009-quotas-and-workspaces": quotasAndWorkspaces,
+  "010-definitions": definitions,
+  "011-measured-studies": measuredStudies,
 };

@@ -43,7 +43,8 @@ export interface Tables {
     cells: string[];
   };
   saved_audience: { id: string; events: number; version: number; deleted: boolean; workspace: string | null };
-  saved_audience_version: { id: string; version: number; definition: string };
+  saved_audience_version: { id: string; version: number; definition: string; digest: Generated<string> };
+  definition_field: { stream: string; field: string; version: number; occurred_at: string; recorded_at: string };
   published_study: {
     id: string;
     version: number;
@@ -52,6 +53,8 @@ export interface Tables {
     ever_excluded: readonly string[];
     definition: string;
     workspace: string | null;
+    own_bytes: string;
+    shared_bytes: Readonly<Record<string, number>>;
   };
   participant_group: { number: Generated<number>; id: string };
   filter: { id: string; number: Generated<number>; version: Generated<number>; definition: string | null };

@@ -1,5 +1,5 @@
-import type { AudienceDefinition, AudienceEvent, StoredEvent } from "../events/stored.ts";
-import { formatInstant } from "../values/day.ts";
+import type { AudienceDefinition, AudienceSaved } from "../events/stored.ts";
+import { formatInstant, type Instant } from "../values/day.ts";
 
 export interface AudienceVersion extends AudienceDefinition {
   readonly id: string;
@@ -8,18 +8,8 @@ export interface AudienceVersion extends AudienceDefinition {
   readonly updatedAt: string;
 }
 
-export interface AudienceHistory {
-  /** The oldest first. */
-  readonly versions: readonly AudienceVersion[];
-  readonly isDeleted: boolean;
-}
-
-export function foldAudience(events: readonly StoredEvent<AudienceEvent>[]): AudienceHistory {
-  const versions: AudienceVersion[] = [];
-  for (const { body, occurredAt } of events) {
-    if (body.type === "AudienceDeleted") continue;
-    const { type: _, audienceId: id, ...definition } = body;
-    versions.push({ id, version: versions.length + 1, ...definition, updatedAt: formatInstant(occurredAt) });
-  }
-  return { versions, isDeleted: events.at(-1)?.body.type === "AudienceDeleted" };
+/** What the `version`th save of an audience made it. */
+export function savedVersion(body: AudienceSaved, version: number, occurredAt: Instant): AudienceVersion {
+  const { type: _, audienceId: id, ...definition } = body;
+  return { id, version, ...definition, updatedAt: formatInstant(occurredAt) };
 }

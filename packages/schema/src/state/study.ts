@@ -9,17 +9,15 @@ export interface Study extends StudyDefinition {
 
 /** The study after these events, if one of them published it. */
 export function foldStudy(events: readonly StoredEvent<StudyEvent>[]): Study | undefined {
-  return studyOverTime(events).at(-1);
+  const study = inOrderOfOccurrence(events).reduce<Study | undefined>(evolveStudy, undefined);
+  return study && { ...study, version: events.at(-1)?.version as number };
 }
 
-/** The study after each of these events, in order of occurrence. */
-export function studyOverTime(events: readonly StoredEvent<StudyEvent>[]): Study[] {
-  const version = events.at(-1)?.version ?? 0;
-  const states: Study[] = [];
-  for (const { body, occurredAt } of inOrderOfOccurrence(events)) {
-    const { type, studyId, ...fields } = body;
-    const before = type === "StudyPublished" ? { id: studyId } : states.at(-1);
-    if (before) states.push({ ...before, ...fields, version, updatedAt: formatInstant(occurredAt) } as Study);
-  }
-  return states;
+/** The study after the event that occurred next. */
+export function evolveStudy(study: Study | undefined, event: StoredEvent<StudyEvent>): Study | undefined {
+  const { type, studyId, ...fields } = event.body;
+  const before = type === "StudyPublished" ? { id: studyId } : study;
+  return (
+    before && ({ ...before, ...fields, version: event.version, updatedAt: formatInstant(event.occurredAt) } as Study)
+  );
 }

@@ -1,6 +1,5 @@
-import { type Db, execute } from "@eligo/database";
 import { listLayouts, responseTables, studyLists } from "@eligo/schema";
-import type { Preparation } from "../conversion.ts";
+import { bytesOf, type Preparation } from "../conversion.ts";
 import { copyingSets } from "./sets.ts";
 import { convertingStates } from "./states.ts";
 import { packingStudies } from "./studies.ts";
@@ -21,8 +20,3 @@ export const format2: Preparation = {
     return 2 * (states + history / 8 + answers / 16);
   },
 };
-
-async function bytesOf(db: Db, tables: readonly string[]): Promise<number> {
-  const text = "select sum(pg_total_relation_size(to_regclass(name)))::float8 as bytes from unnest($1::text[]) as name";
-  return (await execute<{ bytes: number | null }>(db, { text }, [tables]))[0]?.bytes ?? 0;
-}

@@ -1,3 +1,4 @@
+import { criteriaSize, parseStudy } from "@eligo/eligibility";
 import { questionStream, studyStream } from "@eligo/event-store";
 import {
   answerFacts,
@@ -6,6 +7,7 @@ import {
   millisecondsPerDay,
   type QuestionEvent,
   type Response,
+  type Study,
   type StudyEvent,
 } from "@eligo/schema";
 import type pg from "pg";
@@ -69,9 +71,11 @@ export async function writeCatalogue(
     const places = freePlaces === null ? null : (placesTaken.get(id) ?? 0) + freePlaces;
     const events = [stored<StudyEvent>(1, openedAt, { type: "StudyPublished", studyId: id, ...definition, places })];
     writeStream(batch, studyStream(id), events);
+    const study = foldStudy(events) as Study;
     await client.query(
-      "insert into published_study (id, version, status, excludes, ever_excluded, definition) values ($1, 1, $2, $3, $3, $4)",
-      [id, definition.status, definition.excludes, JSON.stringify(foldStudy(events))],
+      `insert into published_study (id, version, status, excludes, ever_excluded, definition, own_bytes, shared_bytes)
+       values ($1, 1, $2, $3, $3, $4, $5, '{}')`,
+      [id, definition.status, definition.excludes, JSON.stringify(study), criteriaSize(parseStudy(study)).own],
     );
   }
 

@@ -6,7 +6,6 @@ import {
   leafCriteria,
   leavesOf,
   normalise,
-  shownForm,
   storedForm,
   type WrittenAudience,
 } from "@eligo/audience-compiler";
@@ -28,7 +27,7 @@ export async function acceptCriteria(
   replaced: readonly Criterion[],
   { workspace }: Caller,
 ): Promise<Criterion[]> {
-  const shown = replaced.map((criterion) => shownForm(storedForm(criterion)));
+  const shown = replaced.map((criterion) => storedForm(criterion));
   const unchanged = written.map(({ json }) => replaced[shown.findIndex((form) => isDeepStrictEqual(form, json))]);
   const isSameList = written.length <= replaced.length && distinct(unchanged).length === written.length;
   if (isSameList && unchanged.every((criterion) => criterion !== undefined)) return unchanged;

@@ -1,6 +1,5 @@
 import { deletionReply, writtenAudience } from "@eligo/api";
-import { parseStored } from "@eligo/audience-compiler";
-import { shownAudience } from "@eligo/eligibility";
+import { loadCriterion, shownAudience } from "@eligo/eligibility";
 import { criteriaField, etag, nameField, Reply, type Request, type Route, route } from "@eligo/http";
 import { z } from "zod";
 import type { IngestContext } from "../context.ts";
@@ -23,7 +22,8 @@ export function savedAudienceRoutes(context: IngestContext): Route[] {
       body: z.strictObject({ name: nameField, criteria: criteriaField }),
       async handle(request) {
         const saved = await saveAudience(context, targetOf(request), request.body);
-        const warnings = await warningsAbout(context, [parseStored(saved.criteria)], request.caller);
+        const criterion = await loadCriterion(context.db, saved.criteria);
+        const warnings = await warningsAbout(context, [criterion], request.caller);
         return new Reply(200, { ...shownAudience(saved), warnings }, etag(saved.version));
       },
     }),
@@ -34,8 +34,8 @@ export function savedAudienceRoutes(context: IngestContext): Route[] {
       reply: deletionReply,
       access: ["researcher"],
       async handle(request) {
-        const { id, version } = await deleteAudience(context, targetOf(request));
-        return { id, version, deleted: true as const };
+        const version = await deleteAudience(context, targetOf(request));
+        return { id: request.params.id, version, deleted: true as const };
       },
     }),
   ];

@@ -1,6 +1,7 @@
 import { readFilters } from "@eligo/database";
+import { eventsInEffect } from "@eligo/eligibility";
 import { questionStream } from "@eligo/event-store";
-import { answersGiven, distinct, type Instant, type QuestionEvent, type StoredEvent } from "@eligo/schema";
+import { answersGiven, distinct, type Instant, type QuestionEvent } from "@eligo/schema";
 import type { IngestContext } from "../context.ts";
 import { QuestionDraft } from "./question-draft.ts";
 import { checkQuestion, checkResponses, checkSize, checkTime, type Place, refuseBuiltIn } from "./rules.ts";
@@ -19,10 +20,7 @@ export async function checkBatch(
     else declared.add(questionStream(body.filterId));
   }
   const catalogue = answered.size > 0 ? await readFilters(db, distinct(answered)) : new Map();
-  const histories =
-    declared.size > 0
-      ? await events.store.read([...declared].map((stream) => ({ stream })))
-      : new Map<string, StoredEvent[]>();
+  const histories = await eventsInEffect<QuestionEvent>(db, events.store, [...declared]);
 
   const drafts = new Map<string, QuestionDraft>();
   for (const { body, occurredAt, path = "" } of submissions) {
@@ -35,7 +33,7 @@ export async function checkBatch(
         checkResponses(filterId, responses, catalogue, limits, inResponses);
       }
     } else {
-      const stored = (histories.get(questionStream(body.filterId)) ?? []) as StoredEvent<QuestionEvent>[];
+      const stored = histories.get(questionStream(body.filterId)) ?? [];
       const draft = drafts.get(body.filterId) ?? new QuestionDraft(body.filterId, stored);
       drafts.set(body.filterId, draft);
       const filter = draft.add(body, occurredAt, now);

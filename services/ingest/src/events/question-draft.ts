@@ -9,7 +9,7 @@ import {
 } from "@eligo/schema";
 import { occurrence } from "./stamp.ts";
 
-/** Each backdated event replays its question's history, so their work in one request is bounded. */
+/** Each backdated event replays the question's events in effect and those of the request, so their work in one request is bounded. */
 const mostReplayed = 1_000_000;
 
 /** A question as the events of one request would leave it, one after another. */
@@ -28,7 +28,7 @@ export class QuestionDraft {
 
   add(body: QuestionEvent, given: Instant | undefined, now: Instant): Filter {
     const occurredAt = occurrence(given, now, this.latestAt);
-    this.history.push({ version: this.history.length + 1, occurredAt, recordedAt: now, body });
+    this.history.push({ version: (this.history.at(-1)?.version ?? 0) + 1, occurredAt, recordedAt: now, body });
     if (occurredAt >= this.latestAt) {
       [this.filter, this.latestAt] = [evolveQuestion(this.filter, body), occurredAt];
       return this.filter;

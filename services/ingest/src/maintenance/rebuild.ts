@@ -3,7 +3,7 @@ import type { Stores } from "@eligo/eligibility";
 import { admissionsStream, isDefinition, streamKind, streamSubject } from "@eligo/event-store";
 import { chunks, type Instant, notFound } from "@eligo/schema";
 import { erase } from "../participants/erase.ts";
-import { projectDefinitions } from "../projection/definitions.ts";
+import { projectDefinitions } from "../projection/definitions/index.ts";
 import { appendToFeed, startNewEpoch } from "../projection/feed.ts";
 import { Places } from "../projection/places.ts";
 import { removeParticipant } from "../projection/remove-participant.ts";
@@ -120,7 +120,8 @@ class Rebuild {
   private async replayPage(streams: readonly string[]): Promise<void> {
     const { store } = this.stores.events;
     const definitions = streams.filter(isDefinition);
-    if (definitions.length > 0) this.note(await this.transaction((tx) => projectDefinitions(tx, store, definitions)));
+    if (definitions.length > 0)
+      this.note(await this.transaction((tx) => projectDefinitions(tx, store, definitions, "first event")));
     const heads = await store.heads(streams.filter((stream) => streamKind(stream) === "participant"));
     await this.replay([...heads].filter(([, { erased }]) => !erased).map(([stream]) => stream));
     for (const [stream, { erased, version }] of heads) if (erased && version > 0) await this.removeOrphan(stream);

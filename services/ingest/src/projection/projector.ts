@@ -3,7 +3,7 @@ import { type Db, describeFailure, execute, isPassingFailure, isTimeOut, shareRu
 import { type EventStore, isDefinition, type StreamChange, streamKind } from "@eligo/event-store";
 import { chunks } from "@eligo/schema";
 import pLimit from "p-limit";
-import { projectDefinitions } from "./definitions.ts";
+import { projectDefinitions } from "./definitions/index.ts";
 import { projectParticipants } from "./participants.ts";
 import { type EventsInHand, eventsInHand, RecentAppends } from "./recent-appends.ts";
 import { dueForRetry, setAside, takeBack } from "./set-aside.ts";
@@ -33,7 +33,7 @@ interface Run {
 export function createProjector(db: Db, store: EventStore, log: Log, recent = new RecentAppends()): Projector {
   async function projectStreams(streams: readonly string[], { inHand }: Run): Promise<void> {
     if (streamKind(streams[0] as string) !== "participant") {
-      await projecting(db, {}, (tx) => projectDefinitions(tx, store, streams));
+      await projecting(db, {}, (tx) => projectDefinitions(tx, store, streams, "next event"));
       return;
     }
     for (let left = streams; left.length > 0; ) {

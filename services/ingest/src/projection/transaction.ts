@@ -3,6 +3,7 @@ import { type Db, errorCode, execute, inTransaction } from "@eligo/database";
 /** Any fixed numbers: they only have to differ from other programs' advisory locks in the same database. */
 const projectionLock = 0x656c69676f;
 const packingLock = projectionLock + 1;
+export const criteriaLock = projectionLock + 2;
 
 /** A deadlock, or two projectors that created the same participant. */
 const lostRaces = new Set(["40P01", "23505"]);

@@ -4,17 +4,17 @@ import {
   cellCriteria,
   checkQuotas,
   criteriaOfCells,
+  eventsInEffect,
   type GivenQuota,
+  loadStudy,
   type ParsedStudy,
-  parseStudy,
   requirePlacesForWeights,
 } from "@eligo/eligibility";
-import { studyStream } from "@eligo/event-store";
+import { readHead, studyStream } from "@eligo/event-store";
 import { type Caller, type Preconditions, requirePreconditions, workspaceForWrite } from "@eligo/http";
 import {
   distinct,
   EligoError,
-  eventsUpTo,
   foldStudy,
   type Instant,
   notFound,
@@ -24,12 +24,15 @@ import {
   type Study,
   type StudyDefinition,
   type StudyEvent,
-  studyOverTime,
 } from "@eligo/schema";
 import { acceptCriteria } from "../audiences/criteria.ts";
 import type { IngestContext } from "../context.ts";
-import { appendToDefinition } from "../events/append-to-definition.ts";
+import { appendLive } from "../events/append-live.ts";
+import { retryOnConflict } from "../events/retry-on-conflict.ts";
 import { checkTime } from "../events/rules.ts";
+import { stamp } from "../events/stamp.ts";
+import { checkBackdated } from "./backdated.ts";
+import { withinCriteriaLimits } from "./criteria-limits.ts";
 
 /** A study's fields as a request has them. */
 export interface GivenStudy extends Omit<StudyDefinition, "quotas" | "workspace"> {
@@ -48,37 +51,34 @@ export interface StudyWrite {
 
 /** Stores a new version of a study, and returns the study once that is live. */
 export async function writeStudy(context: IngestContext, write: StudyWrite): Promise<Study> {
+  const { db, events, clock } = context;
   const { occurredAt } = write;
-  checkTime(occurredAt, context.clock(), { code: "invalid_request", path: "/occurredAt" });
-  const events = await appendToDefinition<StudyEvent>(context, studyStream(write.studyId), {
-    occurredAt,
-    decide: (history) => eventFor(context, write, history),
-    check(all) {
-      // A write that is dated back also changes what the study was between then and now.
-      for (const { quotas = [], places } of studyOverTime(all)) requirePlacesForWeights(quotas, places);
-    },
+  const stream = studyStream(write.studyId);
+  checkTime(occurredAt, clock(), { code: "invalid_request", path: "/occurredAt" });
+  return retryOnConflict(async () => {
+    const head = await readHead(events.store, stream);
+    const inEffect =
+      (await eventsInEffect<StudyEvent>(db, events.store, [stream], { version: head.version })).get(stream) ?? [];
+    const body = await eventFor(context, write, foldStudy(inEffect));
+    const append = stamp(stream, head, [{ body, occurredAt }], clock());
+    const event = append.events[0] as StoredEvent<StudyEvent>;
+    if (event.occurredAt < (head.latestAt ?? -Infinity)) await checkBackdated(context, event);
+    const study = foldStudy([...inEffect, event]) as Study;
+    requirePlacesForWeights(study.quotas ?? [], study.places);
+    return (await withinCriteriaLimits(context, study, () => appendLive(context, append))) ? study : undefined;
   });
-  return foldStudy(events) as Study;
 }
 
 async function eventFor(
   context: IngestContext,
-  { type, studyId, given, occurredAt, preconditions, caller }: StudyWrite,
-  history: readonly StoredEvent<StudyEvent>[],
+  { type, studyId, given, preconditions, caller }: StudyWrite,
+  stored: Study | undefined,
 ): Promise<StudyEvent> {
-  const stored = foldStudy(history);
   const workspace = workspaceForWrite(caller, stored, "study");
-  if (type === "StudyChanged") {
-    if (!stored) throw notFound("study", studyId, "Create it with PUT.");
-    if (!foldStudy(eventsUpTo(history, { at: occurredAt }))) {
-      throw new EligoError("invalid_request", "occurredAt is before the study was first published.", {
-        path: "/occurredAt",
-      });
-    }
-  }
+  if (type === "StudyChanged" && !stored) throw notFound("study", studyId, "Create it with PUT.");
   requirePreconditions(preconditions, stored?.version);
 
-  const current = stored && parseStudy(stored);
+  const current = stored && ("criteria" in given || given.quotas) ? await loadStudy(context.db, stored) : undefined;
   const event: Record<string, unknown> = { type, studyId, ...given, ...(type === "StudyPublished" && { workspace }) };
   if ("criteria" in given) {
     const written = { json: given.criteria, path: "/criteria" };
@@ -87,7 +87,7 @@ async function eventFor(
   }
   if (given.quotas) event.quotas = await acceptQuotas(context, given.quotas, current, caller);
   if (given.excludes) {
-    await refuseForeignExcludes(context.db, given.excludes, [studyId, ...(current?.excludes ?? [])], caller);
+    await refuseForeignExcludes(context.db, given.excludes, [studyId, ...(stored?.excludes ?? [])], caller);
     event.excludes = distinct(given.excludes);
   }
   return event as StudyEvent;

@@ -1,5 +1,5 @@
 import { admissionReply, writtenStudy } from "@eligo/api";
-import { criteriaOfCells, parseStudy, shownStudy } from "@eligo/eligibility";
+import { criteriaOfCells, loadStudy, shownStudy } from "@eligo/eligibility";
 import {
   criteriaField,
   etag,
@@ -66,10 +66,10 @@ export function studyRoutes(context: IngestContext): Route[] {
           preconditions: headers,
           caller,
         });
-        const parsed = parseStudy(study);
+        const parsed = fields.criteria || fields.quotas ? await loadStudy(context.db, study) : undefined;
         const given = [
-          ...(fields.criteria ? [parsed.criterion] : []),
-          ...(fields.quotas ? criteriaOfCells(parsed) : []),
+          ...(parsed && fields.criteria ? [parsed.criterion] : []),
+          ...(parsed && fields.quotas ? criteriaOfCells(parsed) : []),
         ];
         const warnings = await warningsAbout(context, given, caller);
         return new Reply(200, { ...shownStudy(study), warnings }, etag(study.version));

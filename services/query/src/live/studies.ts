@@ -11,9 +11,9 @@ import {
   conditionsOf,
   conflictsOf,
   filtersNamedBy,
+  loadStudies,
   type Offer,
   type ParsedStudy,
-  parseStudy,
   type Quota,
   type Room,
   roomIn,
@@ -21,7 +21,7 @@ import {
   studiesNamedBy,
   whoMayTake,
 } from "@eligo/eligibility";
-import { addTo, type Catalogue, type CellCounts, type Changes, type PackedHistory } from "@eligo/schema";
+import { addTo, type Catalogue, type CellCounts, type Changes, type PackedHistory, type Study } from "@eligo/schema";
 import { sql } from "kysely";
 import type { Follower } from "./feed.ts";
 import { StaleIds } from "./stale-ids.ts";
@@ -121,14 +121,11 @@ export class LiveStudies implements Follower {
           select id, excludes, held as "placesTaken", taken, case when status = 'active' then definition end as definition
           from published_study join study using (id) where ${ids ? sql`id = any(${ids})` : sql`true`}`,
       );
-      const fresh = found.map(({ id, excludes, placesTaken, taken, definition }): [string, Entry] => [
+      const active = found.flatMap(({ definition }): Study[] => (definition ? [JSON.parse(definition)] : []));
+      const studies = new Map((await loadStudies(this.db, active)).map((study) => [study.id, study]));
+      const fresh = found.map(({ id, excludes, placesTaken, taken }): [string, Entry] => [
         id,
-        {
-          excludes,
-          placesTaken,
-          taken: taken ?? {},
-          study: definition ? parseStudy(JSON.parse(definition)) : undefined,
-        },
+        { excludes, placesTaken, taken: taken ?? {}, study: studies.get(id) },
       ]);
       const named = fresh.flatMap(([id, { study }]) => (study ? studiesNamedBy(study) : [id]));
       const numbers = (await readNumbers(this.db, { study: named })).study;

@@ -1,6 +1,6 @@
 import type { StudyCount } from "@eligo/api";
 import { activeWithin, allOf, everybody, nobody } from "@eligo/audience-compiler";
-import { conditionsOf, conflictsOf, isFull, leavesOfStudy, parseStudy, roomIn, whoMayTake } from "@eligo/eligibility";
+import { conditionsOf, conflictsOf, isFull, leavesOfStudy, loadStudy, roomIn, whoMayTake } from "@eligo/eligibility";
 import { refuseIds } from "@eligo/http";
 import type { Asker } from "../audiences/audience.ts";
 import { Disclosure } from "../audiences/disclosure.ts";
@@ -8,11 +8,11 @@ import type { QueryContext } from "../context.ts";
 import type { Published } from "./published.ts";
 
 /** How many could take a study if it were active and had room, and how many can as it stands. */
-export function countEligible(context: QueryContext, published: Published, asker: Asker): Promise<StudyCount> {
+export async function countEligible(context: QueryContext, published: Published, asker: Asker): Promise<StudyCount> {
   const { placesTaken, taken } = published;
   const { activeWithinDays } = context;
+  const study = await context.reads.quick((db) => loadStudy(db, published.study));
   const present = context.present();
-  const study = parseStudy(published.study);
   for (const { filterId } of leavesOfStudy(study)) refuseIds(asker.caller, filterId);
 
   const offer = { ...study, placesTaken, conflicts: conflictsOf(study, context.studies.excludersOf(study.id)) };

@@ -6,7 +6,7 @@ import {
   studyVersionPage,
   studyWithPlaces,
 } from "@eligo/api";
-import { decodeCursor, etag, pageFields, pageOf, Reply, type Route, route } from "@eligo/http";
+import { decodeCursor, encodeCursor, etag, pageFields, pageOf, Reply, type Route, route } from "@eligo/http";
 import { idField, studyStatuses } from "@eligo/schema";
 import { z } from "zod";
 import { Disclosure } from "../audiences/disclosure.ts";
@@ -20,7 +20,7 @@ import { readVersions } from "./versions.ts";
 const numberCursor = z.int32().min(0);
 
 export function studyRoutes(context: QueryContext): Route[] {
-  const { reads, events, minCount } = context;
+  const { reads, minCount } = context;
   const reading = { method: "GET", access: ["researcher"] } as const;
   return [
     route({
@@ -76,9 +76,9 @@ export function studyRoutes(context: QueryContext): Route[] {
       async handle({ params, query: { limit = 100, cursor }, caller }) {
         const { study } = await readStudy(reads, params.id, caller);
         const after = Math.min(decodeCursor(cursor, numberCursor) ?? 0, study.version);
-        const found = await readVersions(events.store, study.id, after, limit + 1);
-        const { items, next } = pageOf(found, limit, ({ version }) => version);
-        return { versions: items, next };
+        const versions = await readVersions(context, study.id, after, limit);
+        const last = versions.at(-1)?.version ?? study.version;
+        return { versions, next: last < study.version ? encodeCursor(last) : null };
       },
     }),
     route({

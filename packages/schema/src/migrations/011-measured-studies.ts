@@ -1,0 +1,3 @@
+export const measuredStudies = `
+  alter table published_study alter own_bytes set not null, alter shared_bytes set not null;
+`;

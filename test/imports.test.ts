@@ -54,11 +54,21 @@ describe("POST /v1/imports", () => {
     const before = await storedEvents();
     const plan = await upload(file, "dryRun=true");
     expect(await storedEvents()).toBe(before);
-    expect(await upload(file)).toEqual({ ...plan, dryRun: false });
+    expect(plan.summary).toBe("The import would add 1,200 participants and 2,400 answers.");
+    const summary = "The import added 1,200 participants and 2,400 answers.";
+    expect(await upload(file)).toEqual({ ...plan, dryRun: false, summary });
     expect(await eligo.count(select("place", "Hull"))).toBe(1200);
 
     const after = await storedEvents();
-    expect(await upload(file)).toEqual({ ...plan, dryRun: false, duplicates: 1200, existing: 1200 });
+    const repeated = { importId: plan.importId, duplicates: 1200, existing: 1200, created: 0, answers: { added: 0 } };
+    expect(await upload(file, "dryRun")).toMatchObject({
+      ...repeated,
+      summary: expect.stringMatching(/imported before/),
+    });
+    expect(await upload(file)).toMatchObject({
+      ...repeated,
+      summary: "This file was imported before, so nothing changed.",
+    });
     expect(await storedEvents()).toBe(after);
   });
 
@@ -130,13 +140,6 @@ describe("POST /v1/imports", () => {
     expect(await dataOf("f1")).toMatchObject({ car: ["Red"], "last-active-at": ["2024-03-01"] });
   });
 
-  test("rows of erased participants are dropped and counted", async () => {
-    await upload("id,Tea\ng1,Green\n");
-    await eligo.ok("POST", "/v1/participants/g1/erasure");
-    expect(await upload("id,Tea\ng1,Black\ng2,Black\n")).toMatchObject({ dropped: 1 });
-    expect(await eligo.count(select("tea", "Green", "Black"))).toBe(1);
-  });
-
   test("progress comes to a client that asks for it, and then the report", async () => {
     const reply = await eligo.send("POST", "/v1/imports", "id,a\nh1,2\n", { accept: "application/x-ndjson" });
     const lines = reply.body
@@ -188,6 +191,111 @@ describe("POST /v1/imports", () => {
   });
 });
 
+describe("what an import changes", () => {
+  /** The report, once it has been checked that the dry run gave the same figures and warnings. */
+  async function foreseen(file: string, query = "") {
+    const plan = await upload(file, `dryRun&${query}`);
+    const report = await upload(file, query);
+    expect(plan).toEqual({ ...report, dryRun: true, summary: plan.summary });
+    return report;
+  }
+
+  test("answers are counted as added, replaced or the same, and a cell that is left out is none", async () => {
+    const first = await foreseen("id,Kite,Age\nn1,Red;Blue,31\nn2,Red,forty\nn3,Blue,52\nn4,,60\n");
+    expect(first).toMatchObject({ created: 4, answers: { added: 6 } });
+    expect(await foreseen("id,Kite,Age\nn1,blue;RED,32\nn2,Blue,40\nn5,Red,20\n")).toMatchObject({
+      summary:
+        "The import added 1 participant and 3 answers, and replaced 2 answers. " +
+        "2 of the 3 participants were known before. 1 answer is the same as before.",
+      answers: { added: 3, replaced: 2, unchanged: 1, outdated: 0 },
+    });
+  });
+
+  test("a dated wave that lies before an undated import replaces nothing, and says so", async () => {
+    await upload("id,Bike\no1,Red\no2,Red\n");
+    await eligo.ok("PUT", "/v1/participants/o3", { data: {} });
+    const wave = "id,When,Bike\no1,2024-03-01,Blue\no2,2024-03-01,Blue\no3,2024-03-01,Blue\n";
+    const report = await foreseen(wave, "activeAtColumn=When");
+    expect(report).toMatchObject({
+      summary: expect.stringMatching(/^The import changed no answer\..* 3 answers are too old/),
+      answers: { added: 0, replaced: 0, outdated: 3 },
+      warnings: [expect.stringMatching(/3 answers here, to "bike".*without its times/)],
+    });
+    expect(await eligo.count(select("bike", "Blue"))).toBe(0);
+    expect(await foreseen(wave, 'columns={"When":{"role":"skipped"}}')).toMatchObject({
+      answers: { added: 1, replaced: 2 },
+    });
+    expect(await eligo.count(select("bike", "Blue"))).toBe(3);
+  });
+
+  test("erased participants are neither new nor imported, and deleted ones are pointed out", async () => {
+    await upload("id,Tea\ng1,Green\ng3,Green\n");
+    await eligo.ok("POST", "/v1/participants/g1/erasure");
+    await eligo.ok("DELETE", "/v1/participants/g3");
+    expect(await foreseen("id,Tea\ng1,Black\ng2,Black\ng3,Black\n")).toMatchObject({
+      ...{ participants: 3, created: 1, existing: 1, deleted: 1, erased: 1, dropped: 1 },
+      answers: { added: 1, replaced: 1 },
+      warnings: [expect.stringContaining("1 erased participant"), expect.stringContaining("1 deleted participant")],
+    });
+    expect(await eligo.count(select("tea", "Green", "Black"))).toBe(1);
+    expect((await foreseen("id,Tea\ng1,White\n")).summary).toBe(
+      "Everyone in this file was erased, so nothing changed.",
+    );
+  });
+
+  test("a second wave is offered the corrections of the first, wherever its columns have moved", async () => {
+    const columns = {
+      "#2": { filterId: "fish" },
+      "#3-#4": { filterId: "bait", tickBox: true },
+      "#5": { role: "skipped" },
+    };
+    const query = (overrides) => `columns=${encodeURIComponent(JSON.stringify(overrides))}`;
+    const first = await upload("id,V7,Worm,Fly,Hut\nq1,Pike,Yes,No,4\nq2,Eel,No,Yes,5\n", query(columns));
+    const wave = "id,Rod,Fly,Worm,V7\nq1,Long,Yes,Yes,Carp\n";
+    const { recalled, warnings } = await upload(wave, "dryRun");
+    const box = { filterId: "bait", tickBox: true };
+    expect(recalled).toEqual({
+      importId: first.importId,
+      options: { columns: { "#3": box, "#4": box, "#5": { filterId: "fish" } } },
+    });
+    expect(warnings).toEqual([expect.stringContaining(JSON.stringify(recalled.options.columns))]);
+
+    expect((await upload(wave, "dryRun&prefix=w2-")).recalled).toBeUndefined();
+    expect((await upload("Key,V7,Oven,Pan,Pot\nz,1,2,3,4\n", "dryRun")).recalled).toBeUndefined();
+    const second = await upload(wave, query(recalled.options.columns));
+    expect([second.recalled, second.warnings]).toEqual([undefined, []]);
+    expect(await dataOf("q1")).toMatchObject({ fish: ["Carp"], bait: ["Fly", "Worm"] });
+    for (const { importId } of [first, second]) await eligo.ok("DELETE", `/v1/imports/${importId}`);
+    expect((await upload(wave, "dryRun")).recalled).toBeUndefined();
+  });
+
+  test("the same file without options finishes an interrupted import, with its corrections", async () => {
+    const file = `Stall,Q9\n${manyRows("stall ")}${manyRows("stand ")}`;
+    const options = { columns: { Q9: { filterId: "market" } } };
+    const { store } = eligo.stores.events;
+    const { append } = store;
+    const failing = vi.spyOn(store, "append").mockImplementation(async (appends) => {
+      if (appends.some(({ events }) => events[0]?.id?.endsWith("-2400")))
+        throw Object.assign(new Error(), { code: "ECONNRESET" });
+      return append(appends);
+    });
+    expect((await eligo.send("POST", `/v1/imports?columns=${JSON.stringify(options.columns)}`, file)).status).toBe(503);
+    failing.mockRestore();
+    const newest = async () => (await eligo.ok("GET", "/v1/imports")).imports[0];
+    const { id, status } = await newest();
+    expect(status).toBe("unfinished");
+
+    const report = await upload(file);
+    expect(report).toMatchObject({ importId: id, resumes: true, options });
+    expect([report.duplicates > 0, report.answers.added]).toEqual([true, 2 * (2400 - report.duplicates)]);
+    expect([await eligo.count(select("market", "Hull")), await newest()]).toMatchObject([
+      2400,
+      { id, status: "finished" },
+    ]);
+    expect(await upload(file, "dryRun")).toMatchObject({ resumes: false, recalled: { importId: id, options } });
+  });
+});
+
 describe("eligo import", () => {
   const run = (content: string, ...flags: string[]) => {
     const path = join(folder, "my survey.csv");
@@ -209,6 +317,14 @@ describe("eligo import", () => {
     expect(Object.entries(await dataOf("m1")).filter(([id]) => id.startsWith("w2-"))).toEqual([
       ["w2-q-one", ["Cat", "Dog"]],
     ]);
+  });
+
+  test("it says what changed, and gives the flags that correct a later wave like the first", async () => {
+    const first = await run("id,Q5,Q6\nt1,Oak,1\n", "--column", "Q5:filterId=it's a tree");
+    expect(first.stdout).toMatch(/The import added 1 participant and 2 answers\.\nTo take it back/);
+    const { stdout } = await run("id,Q6,Q5\nt1,2,Elm\n", "--dry-run");
+    expect(stdout).toContain("The import would add 1 answer, and replace 1 answer.");
+    expect(stdout).toContain(`add: --column '#3:filterId=it'\\''s a tree'`);
   });
 
   test("a refusal names the line and fails", async () => {

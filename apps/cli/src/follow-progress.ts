@@ -3,7 +3,13 @@ import { Readable } from "node:stream";
 import { EligoError, type ErrorCode, type ErrorDetails } from "@eligo/schema";
 import { type Progress, progress } from "./progress.ts";
 
-const stageLabels = { reading: "Reading ", checking: "Checking", storing: "Storing ", undoing: "Undoing " };
+const stageLabels = {
+  reading: "Reading ",
+  checking: "Checking",
+  comparing: "Comparing",
+  storing: "Storing ",
+  undoing: "Undoing ",
+};
 
 interface ReplyLine<Report> {
   readonly progress?: { readonly stage: keyof typeof stageLabels; readonly share: number };

@@ -26,7 +26,7 @@ export function surveyChapter() {
   test("shows a file's questions and who is known, warns in plain words, and joins tick boxes", async () => {
     await link("Import").click();
     await page.getByLabel("Survey file").setInputFiles(secondFile);
-    await page.getByText("10 of the 40 are in the panel already").waitFor();
+    await page.getByText("10 of the 40 participants were known before").waitFor();
     await page.getByRole("rowheader", { name: "Income Q2" }).waitFor();
     await page.getByText("To import such a column, set its use to “Answer”.").waitFor();
     const bus = page.getByRole("rowheader", { name: /^Bus/ });

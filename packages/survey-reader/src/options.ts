@@ -50,6 +50,9 @@ export const importQuery = z.strictObject({
     ),
 });
 
+/** The same options as a report gives them back, with numbers, lists and flags as JSON has them. */
+export const reportedOptions = z.record(z.string(), z.unknown()) as z.ZodType<ImportOptions>;
+
 export type ImportOptions = z.output<typeof importQuery>;
 export type ColumnOverride = z.output<typeof columnOverride>;
 export type DateOrder = z.output<typeof dateOrder>;

@@ -1,17 +1,17 @@
-import { type Catalogue, type Inference, type Instant, isList, type Limits, quote } from "@eligo/schema";
+import { type Catalogue, type Inference, type Instant, isList, type Limits, quote, sum } from "@eligo/schema";
 import type { Column } from "./columns/column.ts";
 import { profileColumns } from "./columns/profile-columns.ts";
 import { describeColumns, shownTitle } from "./describe.ts";
 import { type Lines, notATable } from "./faults.ts";
 import { dataRows } from "./header/data-rows.ts";
 import { findLayout } from "./header/layout.ts";
-import type { ImportOptions } from "./options.ts";
+import type { ColumnOverride, ImportOptions } from "./options.ts";
 import { warnOfCorrections } from "./plan/corrections.ts";
 import { assignFilterIds, dropsOddCells, firstColumnOf } from "./plan/filter-ids.ts";
 import { planColumns } from "./plan/plan.ts";
 import { findUnjoinedBoxes } from "./plan/unjoined-boxes.ts";
 import type { ImportProgress, ImportReport } from "./report.ts";
-import { checkRows } from "./rows/check-rows.ts";
+import { checkRows, type Findings } from "./rows/check-rows.ts";
 import { MarkedRows } from "./rows/marked-rows.ts";
 import { type DataRow, numberRows } from "./rows/number-rows.ts";
 import { type SurveyRow, surveyRows, type Target } from "./rows/survey-rows.ts";
@@ -36,10 +36,14 @@ export interface SurveyRequest {
 export interface Survey {
   readonly report: Pick<ImportReport, "participants" | "rows" | "file" | "columns" | "unjoined" | "warnings">;
   readonly questions: readonly ({ readonly filterId: string } & Inference)[];
+  /** How many answers all the rows give. */
+  readonly answers: number;
+  /** Each column's question, and what the options say about the column. */
+  readonly columns: readonly { readonly title: string; readonly override: ColumnOverride }[];
   /** What to say if some of the participants turn out to be known, since their ids may match by accident. */
   readonly warningIfKnown?: string;
   /** Reads the file once more, in batches. Every row has been checked, so this refuses none. */
-  rows(): AsyncIterable<SurveyRow[]>;
+  rows(stage: ImportProgress["stage"]): AsyncIterable<SurveyRow[]>;
 }
 
 /**
@@ -82,6 +86,7 @@ export async function readSurvey(path: string, request: SurveyRequest): Promise<
   const unjoined =
     plan.origin === "survey" ? findUnjoinedBoxes(filterIds, catalogue, options.prefix ?? "", warnings) : [];
 
+  const asked = targets.filter(({ filterId }) => !isList(filterId));
   const hasFoundHeader = isGrid(table) || table.file.format === "csv";
   const header = hasFoundHeader ? { headerLine: layout.header[0]?.line, headerRows: layout.header.length } : {};
   return {
@@ -93,17 +98,22 @@ export async function readSurvey(path: string, request: SurveyRequest): Promise<
       unjoined,
       warnings: warnings.merged(),
     },
-    questions: targets
-      .filter(({ filterId }) => !isList(filterId))
-      .map(({ filterId, question }) => ({
-        filterId,
-        title: shownTitle(question),
-        dataType: question.dataType,
-        multiple: question.multiple,
-      })),
+    questions: asked.map(({ filterId, question }) => ({
+      filterId,
+      title: shownTitle(question),
+      dataType: question.dataType,
+      multiple: question.multiple,
+    })),
+    answers: sum(asked.map((target) => answersTo(target, findings))),
+    columns: columns.map(({ title, override }) => ({ title, override })),
     warningIfKnown: plan.idColumn && findings.hasRunningIds ? runningIdsWarning(plan.idColumn) : undefined,
-    rows: () => surveyRows(pass("storing"), plan, targets, fingerprint, limits.eventBytes),
+    rows: (stage) => surveyRows(pass(stage), plan, targets, fingerprint, limits.eventBytes),
   };
+}
+
+function answersTo({ question, strict }: Target, { answered }: Findings): number {
+  const { rows = 0, whollyOdd = 0 } = answered.get(question) ?? {};
+  return strict ? rows - whollyOdd : rows;
 }
 
 function warnOfOddCells({ question, filterId, strict }: Target, lines: Lines | undefined, warnings: Warnings): void {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { columnRoles } from "./options.ts";
+import { columnRoles, reportedOptions } from "./options.ts";
 
 const columnReport = z.object({
   header: z.string().describe("The column's name in the file. A question above an option gives both."),
@@ -35,15 +35,35 @@ const unjoinedBoxes = z.object({
   filterId: z.string().describe("To join them, give each of the columns this `filterId`, and `tickBox: true`."),
 });
 
+const answerChanges = z.object({
+  added: z.number().describe("The participant had no answer to that filter."),
+  replaced: z.number().describe("It takes the place of a different answer."),
+  unchanged: z.number().describe("The participant has the same answer."),
+  outdated: z.number().describe("It changes nothing, because the participant's answer is dated later."),
+});
+
+const recalled = z.object({
+  importId: z.string(),
+  options: reportedOptions.describe("Add these to the request's options to correct this file in the same way."),
+});
+
 /** The reply of `POST /v1/imports`. */
 export const importReport = z.object({
   importId: z.string().describe("The id with which to undo it. In a dry run, the id that it would have."),
+  summary: z.string().describe("What the import changed, or would change, in a few sentences."),
   participants: z.number().describe("How many different participants the file holds."),
   rows: z.number().describe("How many rows of data it holds."),
-  duplicates: z.number().describe("Rows that an earlier import of the same file had stored. 0 in a dry run."),
-  dropped: z.number().describe("Rows of erased participants, which are not stored. 0 in a dry run."),
+  duplicates: z.number().describe("Rows that an earlier import of the same file had stored."),
+  dropped: z.number().describe("Rows of erased participants, which are not stored."),
   existing: z.number().describe("How many of the participants were known before."),
+  created: z.number().describe("How many of the participants are new to the panel."),
+  erased: z.number().describe("How many of the participants were erased, and so are left out."),
+  deleted: z.number().describe("How many of the known participants are deleted. They stay hidden."),
+  answers: answerChanges.describe("The answers in the rows that are stored, beside those from before the import."),
   dryRun: z.boolean(),
+  resumes: z.boolean().describe("Whether it goes on with an import of this file that had not finished."),
+  options: reportedOptions.describe("Those of the request, or of the unfinished import that it finishes."),
+  recalled: recalled.optional().describe("The corrections of an earlier import of this file, or of a similar one."),
   file: fileReport.describe("How the file was read."),
   columns: z.array(columnReport).describe("One entry for each column of the file, in order."),
   unjoined: z.array(unjoinedBoxes).describe("Columns that look like the tick boxes of one question, but stay apart."),
@@ -53,10 +73,11 @@ export const importReport = z.object({
 export type ImportReport = z.output<typeof importReport>;
 export type ColumnReport = z.output<typeof columnReport>;
 export type UnjoinedBoxes = z.output<typeof unjoinedBoxes>;
+export type AnswerChanges = z.output<typeof answerChanges>;
 export type FileReport = z.output<typeof fileReport>;
 
 export interface ImportProgress {
-  readonly stage: "reading" | "checking" | "storing";
+  readonly stage: "reading" | "checking" | "comparing" | "storing";
   /** How much of the stage is done, from 0 to 1. */
   readonly share: number;
 }

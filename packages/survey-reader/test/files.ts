@@ -25,7 +25,7 @@ export async function read(content: string | Uint8Array, options: ImportOptions 
       now: Date.parse("2026-06-01T12:00:00Z"),
     });
     const stored = [];
-    for await (const batch of survey.rows()) stored.push(...batch);
+    for await (const batch of survey.rows("storing")) stored.push(...batch);
     return {
       ...survey.report,
       questions: survey.questions,

@@ -1,4 +1,4 @@
-import type { ColumnReport, FileReport, ImportReport } from "@eligo/survey-reader";
+import type { ColumnReport, FileReport, ImportOptions, ImportReport } from "@eligo/survey-reader";
 import { table } from "../table.ts";
 
 /** The plan as a table, and then what became of the rows. */
@@ -12,7 +12,10 @@ export function describeImport(report: ImportReport): string {
     shortened(column.reason ?? column.examples.join(" | "), 39, 0),
   ]);
   const plan = table([["", "Column", "Filter", "Type", "Answers", "Examples"], ...rows]);
-  return [table([[describeFile(report.file)]]), plan, outcomeOf(report) + undoAdvice(report)].join("\n\n");
+  const outcome = [...outcomeOf(report), recallAdvice(report), undoAdvice(report)].flatMap((line) =>
+    line ? [[line]] : [],
+  );
+  return [table([[describeFile(report.file)]]), plan, table(outcome)].join("\n\n");
 }
 
 export function describeWarnings({ warnings }: ImportReport): string {
@@ -50,23 +53,36 @@ function typeOf({ dataType, option, split, multiple, dateOrder, decimalMark }: C
   return [dataType, ...details].filter(Boolean).join(", ");
 }
 
-function outcomeOf({ participants, rows, existing, duplicates, dropped, dryRun, columns }: ImportReport): string {
+function outcomeOf({ summary, participants, dryRun, columns }: ImportReport): string[] {
   const filters = new Set(columns.flatMap(({ filterId }) => filterId ?? []));
-  const content = `${counted(participants, "participant")} and ${counted(filters.size, "filter")}`;
-  const known =
-    existing > 0 && `${counted(existing)} of the participants ${existing === 1 ? "was" : "were"} known before.`;
-  if (dryRun) return [`Dry run: nothing was stored. The file holds ${content}.`, known].filter(Boolean).join(" ");
-  if (rows > 0 && duplicates === rows) return `This file was imported before, so nothing changed. It holds ${content}.`;
-  const remarks = [
-    known,
-    duplicates > 0 && `${counted(duplicates, "row")} had been stored before.`,
-    dropped > 0 && `${counted(dropped, "row")} of erased participants went unstored.`,
-  ];
-  return [`Imported ${content}.`, ...remarks].filter(Boolean).join(" ");
+  const content = `The file holds ${counted(participants, "participant")} and ${counted(filters.size, "filter")}.`;
+  return [dryRun ? `Dry run: nothing was stored. ${content}` : content, summary];
 }
 
-function undoAdvice({ dryRun, importId }: ImportReport): string {
-  return dryRun ? "" : `\nTo take it back, run: eligo imports undo ${importId}`;
+function recallAdvice({ recalled, dryRun }: ImportReport): string | undefined {
+  if (!recalled) return undefined;
+  const action = dryRun ? "add" : "undo this import, and run it again with";
+  return `To correct it like the import ${recalled.importId}, ${action}: ${flagsFor(recalled.options).join(" ")}`;
+}
+
+function flagsFor({ columns = {}, missing = [], ...others }: ImportOptions): string[] {
+  const plain = Object.entries(others).flatMap(([name, value]) => {
+    const flag = `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+    if (typeof value === "boolean") return value ? [flag] : [];
+    return [`${flag} ${shellWord(String(value))}`];
+  });
+  const overrides = Object.entries(columns).flatMap(([column, override]) =>
+    Object.entries(override).map(([field, value]) => `--column ${shellWord(`${column}:${field}=${value}`)}`),
+  );
+  return [...plain, ...missing.map((marker) => `--missing ${shellWord(marker)}`), ...overrides];
+}
+
+function shellWord(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+function undoAdvice({ dryRun, importId, rows, duplicates, dropped }: ImportReport): string | undefined {
+  return dryRun || duplicates + dropped === rows ? undefined : `To take it back, run: eligo imports undo ${importId}`;
 }
 
 export function counted(count: number, noun?: string): string {

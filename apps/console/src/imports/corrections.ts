@@ -7,7 +7,12 @@ export function correctColumn(options: ImportOptions, index: number, change: Col
   const others = Object.entries(options.columns ?? {}).filter(([, { role }]) => !isSole || role !== change.role);
   const earlier = change.role === undefined ? options.columns?.[name] : undefined;
   const columns = { ...Object.fromEntries(others), [name]: { ...earlier, ...change } };
-  return { ...options, ...(change.role === "id" && { makeIds: undefined }), columns };
+  return {
+    ...options,
+    ...(change.role === "id" && { makeIds: undefined, idColumn: undefined }),
+    ...(change.role === "activeAt" && { activeAtColumn: undefined }),
+    columns,
+  };
 }
 
 /** Ids that are made take over from a column that was chosen for them. */

@@ -21,13 +21,20 @@ export function ImportList(): ReactNode {
   const [shown, setShown] = useState(pageSize);
   const [undoing, setUndoing] = useState<ListedImport>();
   const [undone, setUndone] = useState<Undo>();
+  const [isLive, setLive] = useState(false);
   const {
     data: imports = [],
     error,
     refetch,
-  } = useRead(["imports"], async (client) =>
-    (await everyPage((cursor) => client.listImports({ limit: 1000, cursor }))).flatMap((page) => page.imports),
+  } = useRead(
+    ["imports"],
+    async (client) =>
+      (await everyPage((cursor) => client.listImports({ limit: 1000, cursor }))).flatMap((page) => page.imports),
+    { isLive },
   );
+  // The work may be going on in another window, or from the command line.
+  const isUnderWay = imports.some(({ status }) => status === "unfinished" || status === "undoing");
+  if (isLive !== isUnderWay) setLive(isUnderWay);
   if (error) return <Failure error={error} retry={refetch} />;
   if (imports.length === 0) return null;
   return (
@@ -41,7 +48,10 @@ export function ImportList(): ReactNode {
               <span className={`badge ${statuses[one.status][1]}`}>{statuses[one.status][0]}</span>
               <p className="muted fine">{detailsOf(one)}</p>
               {one.status === "unfinished" && (
-                <p className="muted fine">If it was interrupted, send the same file again to finish it.</p>
+                <p className="muted fine">
+                  It may still be running. If it was interrupted, choose the same file again to finish it. Its
+                  corrections are kept.
+                </p>
               )}
             </div>
             {one.status !== "undone" && (

@@ -3,60 +3,81 @@ import { type ReactNode, use, useId, useState } from "react";
 import { go, linkTo } from "../shell/address.ts";
 import { AccessContext, useAction, useRead } from "../shell/api.ts";
 import { recallDraft } from "../shell/drafts.ts";
-import { counted, formatCount } from "../ui/format.ts";
+import { counted } from "../ui/format.ts";
 import { Empty, Failure, Warnings } from "../ui/states.tsx";
 import { ColumnTable } from "./column-table.tsx";
 import { correctColumn, joinBoxes } from "./corrections.ts";
 import { JoinOffers } from "./join-offers.tsx";
+import { JoinRun } from "./join-run.tsx";
 import { plainWarnings } from "./plain-words.ts";
 import { ReadingOptions } from "./reading-options.tsx";
+import { type Recalled, RecallNotice } from "./recall-notice.tsx";
 import { sendFile } from "./requests.ts";
 
-const stages = { reading: "Reading the file", checking: "Checking the rows", storing: "Storing the rows" };
+const stages = {
+  reading: "Reading the file",
+  checking: "Checking the rows",
+  comparing: "Comparing the rows with the panel",
+  storing: "Storing the rows",
+};
 
 /** What the service would make of a file. Each correction is another dry run, so the plan shown is the one that runs. */
 export function Plan({ file }: { file: File }): ReactNode {
   const { scope } = use(AccessContext);
   const id = useId();
   const [corrections, setCorrections] = useState<readonly ImportOptions[]>([]);
-  const options = corrections.at(-1) ?? {};
   const correct = (next: ImportOptions): void => setCorrections([...corrections, next]);
+  const corrected = corrections.at(-1);
   const [progress, setProgress] = useState<ImportProgress>();
   const plan = useRead(
-    ["plan", id, options],
-    (client) => sendFile(client, file, { ...options, dryRun: true }, setProgress),
-    {
-      keepLast: true,
-      staleTime: Infinity,
-    },
+    ["plan", id, corrected ?? {}],
+    (client) => sendFile(client, file, { ...corrected, dryRun: true }, setProgress),
+    { keepLast: true, staleTime: Infinity },
   );
-  const store = useAction((client) => sendFile(client, file, options, setProgress), ["filters"]);
+  // An unfinished import of this file goes on with its own options.
+  const options = corrected ?? plan.data?.options ?? {};
+
+  // The corrections of an earlier import are made once, as the first that can be undone.
+  const [recalled, setRecalled] = useState<Recalled>();
+  if (!recalled && !corrected && plan.data?.recalled) {
+    setRecalled(plan.data.recalled);
+    setCorrections([plan.data.recalled.options]);
+  }
+
+  const store = useAction((client) => sendFile(client, file, options, setProgress), ["filters", "imports"]);
   const isBusy = plan.isFetching || store.isPending;
   const failure = plan.error ?? store.error;
 
   function confirm(): void {
     setProgress(undefined);
-    store.mutate(undefined, { onSuccess: (report) => scope === "admin" && go(builderLink(report)) });
+    store.mutate(undefined, {
+      onSuccess: (report) => scope === "admin" && onlyAdds(report) && go(builderLink(report)),
+    });
   }
 
-  if (store.data) return <Imported report={store.data} />;
+  if (store.data) return <Outcome report={store.data} />;
   return (
     <>
       <section className="card padded stack" aria-label="Plan">
         <div className="row spread">
-          <div>
+          <div className="grow import">
             <h2>{file.name}</h2>
             {plan.data && <p className="muted">{summary(plan.data)}</p>}
-            {plan.data && <p>{overlap(plan.data)}</p>}
+            {plan.data && <p aria-busy={plan.isPlaceholderData}>{plan.data.summary}</p>}
           </div>
           <div className="row">
-            {corrections.length > 0 && (
+            {corrected && (
               <button type="button" disabled={store.isPending} onClick={() => setCorrections(corrections.slice(0, -1))}>
                 Undo the last correction
               </button>
             )}
-            <button type="button" className="primary" disabled={isBusy || !plan.data} onClick={confirm}>
-              Import {plan.data && counted(plan.data.participants, "participant")}
+            <button
+              type="button"
+              className="primary"
+              disabled={isBusy || !plan.data || isIdle(plan.data)}
+              onClick={confirm}
+            >
+              {plan.data ? confirmation(plan.data) : "Import"}
             </button>
           </div>
         </div>
@@ -69,7 +90,16 @@ export function Plan({ file }: { file: File }): ReactNode {
         {failure && <Failure error={failure} retry={plan.error ? plan.refetch : confirm} />}
         <Warnings warnings={plainWarnings(plan.data?.warnings ?? [])} />
         <fieldset className="stack" disabled={store.isPending}>
+          {recalled && plan.data && (
+            <RecallNotice
+              recalled={recalled}
+              report={plan.data}
+              isApplied={corrections[0] === recalled.options}
+              onChange={(applies) => setCorrections(applies ? [recalled.options] : [])}
+            />
+          )}
           {plan.data && <JoinOffers report={plan.data} onJoin={(boxes) => correct(joinBoxes(options, boxes))} />}
+          {plan.data && <JoinRun columns={plan.data.columns} onJoin={(boxes) => correct(joinBoxes(options, boxes))} />}
           <ReadingOptions options={options} detected={plan.data?.file} onChange={correct} />
         </fieldset>
       </section>
@@ -85,15 +115,35 @@ export function Plan({ file }: { file: File }): ReactNode {
   );
 }
 
-function Imported({ report }: { report: ImportReport }): ReactNode {
+function Outcome({ report }: { report: ImportReport }): ReactNode {
+  const { scope } = use(AccessContext);
   return (
     <div className="card">
-      <Empty icon="tick" title={`Imported ${counted(report.participants, "participant")}`}>
-        <p>They are live, and count in audiences from now on.</p>
+      <Empty icon="tick" title={isIdle(report) ? "Nothing was imported" : "The import has finished"}>
+        <p>{report.summary}</p>
         <Warnings warnings={plainWarnings(report.warnings)} />
+        {scope === "admin" && (
+          <a className="button primary" href={builderLink(report)}>
+            Build an audience
+          </a>
+        )}
       </Empty>
     </div>
   );
+}
+
+function isIdle({ rows, duplicates, dropped, resumes }: ImportReport): boolean {
+  return duplicates + dropped === rows && !resumes;
+}
+
+/** Whether "imported" says all that there is to say. Any other outcome is shown in full. */
+function onlyAdds({ duplicates, dropped, deleted, created, answers }: ImportReport): boolean {
+  return duplicates + dropped + deleted + answers.replaced + answers.outdated === 0 && created + answers.added > 0;
+}
+
+function confirmation(report: ImportReport): string {
+  if (report.resumes) return "Finish the import";
+  return isIdle(report) ? "Nothing to import" : `Import ${counted(report.participants - report.erased, "participant")}`;
 }
 
 function summary({ rows, columns, file }: ImportReport): string {
@@ -105,19 +155,13 @@ function summary({ rows, columns, file }: ImportReport): string {
   ].join(" · ");
 }
 
-function overlap({ participants, existing }: ImportReport): string {
-  if (existing === 0) return "Everyone in this file is new to the panel.";
-  if (existing === participants) return "Everyone in this file is in the panel already, and it adds to their answers.";
-  const known = `${formatCount(existing)} of the ${formatCount(participants)} ${existing === 1 ? "is" : "are"} in the panel already`;
-  return `${known}, and the file adds to their answers. The other ${counted(participants - existing, "is", "are")} new.`;
-}
-
 /** Rows that carry their own dates may be older than the usual activity window, which would hide them. */
-function builderLink({ participants, dropped, columns }: ImportReport): string {
+function builderLink(report: ImportReport): string {
+  const { participants, columns } = report;
   const answers = columns.filter(({ role, answered }) => role === "answer" && answered > 0);
   return linkTo("audience", {
     ...recallDraft("audience"),
-    imported: dropped === 0 ? String(participants) : undefined,
+    imported: onlyAdds(report) ? String(participants) : undefined,
     by: (answers.find(({ dataType }) => dataType === "string") ?? answers[0])?.filterId,
     ...(columns.some(({ role }) => role === "activeAt") && { active: "any" }),
   });

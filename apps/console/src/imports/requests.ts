@@ -24,7 +24,7 @@ export function sendFile(
     headers: { accept, "content-type": "application/octet-stream" },
     body: file,
   });
-  return reportIn(response, onProgress, "Send the file again: rows that were stored are not stored twice.");
+  return reportIn(response, onProgress, "Try again: the corrections are kept, and no row is stored twice.");
 }
 
 export function undoImport(

@@ -13,6 +13,13 @@ export interface ImportSummary {
   readonly filters: number;
 }
 
+/** One column of a file that was corrected, kept so that a later wave of the survey can be corrected alike. */
+export interface RememberedColumn {
+  /** A hash of the column's question. */
+  readonly key: string;
+  readonly override?: Readonly<Record<string, unknown>>;
+}
+
 export interface ImportOrigin {
   /** Of the file's bytes and the options. */
   readonly fingerprint: string;
@@ -22,7 +29,11 @@ export interface ImportOrigin {
 
 /** The events of all imports share one stream. */
 export type ImportEvent = { readonly importId: string } & (
-  | ({ readonly type: "ImportStarted"; readonly summary: ImportSummary } & ImportOrigin)
+  | ({
+      readonly type: "ImportStarted";
+      readonly summary: ImportSummary;
+      readonly columns?: readonly RememberedColumn[];
+    } & ImportOrigin)
   | { readonly type: "ImportFinished" | "ImportUndoStarted" | "ImportUndone" }
 );
 

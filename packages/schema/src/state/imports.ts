@@ -1,4 +1,4 @@
-import type { ImportEvent, ImportOrigin, ImportSummary } from "../events/imports.ts";
+import type { ImportEvent, ImportOrigin, ImportSummary, RememberedColumn } from "../events/imports.ts";
 import type { StoredEvent } from "../events/stored.ts";
 import type { Instant } from "../values/day.ts";
 
@@ -10,7 +10,11 @@ export interface Import extends ImportOrigin {
   readonly id: string;
   readonly status: ImportStatus;
   /** Missing for an import from before imports were recorded. Only its undo makes it known. */
-  readonly started?: { readonly at: Instant; readonly summary: ImportSummary };
+  readonly started?: {
+    readonly at: Instant;
+    readonly summary: ImportSummary;
+    readonly columns?: readonly RememberedColumn[];
+  };
   readonly undoneAt?: Instant;
 }
 
@@ -28,8 +32,8 @@ export function foldImports(events: readonly StoredEvent<ImportEvent>[]): Map<st
     const id = body.importId;
     const status = statusAfter[body.type];
     if (body.type === "ImportStarted") {
-      const { fingerprint, fileFingerprint, summary } = body;
-      imports.set(id, { id, status, fingerprint, fileFingerprint, started: { at, summary } });
+      const { fingerprint, fileFingerprint, summary, columns } = body;
+      imports.set(id, { id, status, fingerprint, fileFingerprint, started: { at, summary, columns } });
     } else {
       const before = imports.get(id) ?? { id, fingerprint: id, fileFingerprint: id };
       imports.set(id, { ...before, status, ...(status === "undone" && { undoneAt: at }) });

@@ -23,6 +23,9 @@ export function warnOfCorrections(
 function isUnrelated({ title, sources }: Question, { filterId, declared, inferred }: Filter): boolean {
   const asked = title ?? sources[0]?.column.header ?? "";
   if ([filterId, declared.title, inferred.title].some((known) => known && isSameQuestion(asked, known))) return false;
+  // The title of tick boxes without a question lists them, and a later wave may have them in another order.
+  const listed = inferred.title?.split(", ") ?? [];
+  if (sources.some(({ reading }) => listed.some((option) => option === reading.details.option))) return false;
   if (!declared.choices) return true;
   const choices = new Set(declared.choices.map(responseKey));
   const responses = sources.flatMap(({ column, reading }) =>

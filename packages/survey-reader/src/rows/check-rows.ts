@@ -21,11 +21,19 @@ import { type ReadRow, rowReader } from "./read-row.ts";
 
 export interface Findings {
   readonly participants: number;
+  /** In how many rows each question is answered. */
+  readonly answered: ReadonlyMap<Question, AnswerCount>;
   /** Whether the ids that were found are such that an unrelated survey would have them too. */
   readonly hasRunningIds: boolean;
   readonly misfits: Misfits;
   /** Where each question has a value that is not of its type. */
   readonly odd: ReadonlyMap<Question, Lines>;
+}
+
+export interface AnswerCount {
+  rows: number;
+  /** Those of them in which no response is of the question's type. */
+  whollyOdd: number;
 }
 
 interface Setting {
@@ -58,6 +66,7 @@ export async function checkRows(
     holdsIds: plan.origin !== "survey" && isList(question.wantedId),
     misfits: new Map<string, string>(),
     odd: new Lines(),
+    answered: { rows: 0, whollyOdd: 0 },
   }));
   const tally = new ParticipantTally(plan, setting.rows);
   const undated = new Lines();
@@ -76,7 +85,7 @@ export async function checkRows(
         );
       }
       let characters = 0;
-      checks.forEach(({ question, filters, holdsIds, misfits, odd }, index) => {
+      checks.forEach(({ question, filters, holdsIds, misfits, odd, answered }, index) => {
         const responses = read.responses[index] as readonly Response[];
         if (responses.length === 0) return;
         characters += question.wantedId.length + 10;
@@ -84,7 +93,11 @@ export async function checkRows(
           characters += typeof response === "string" ? checkText(response, question, line, limits) + 1 : 25;
           if (holdsIds && !isId(String(response))) throw invalidFile(`${labelOf(question)}, line ${line}: ${idRule}.`);
         }
-        if (responses.some((response) => isOdd(question, response))) odd.add(line);
+        answered.rows++;
+        if (responses.some((response) => isOdd(question, response))) {
+          odd.add(line);
+          if (responses.every((response) => isOdd(question, response))) answered.whollyOdd++;
+        }
         for (const filter of filters) {
           const rule = misfits.has(filter.filterId) ? undefined : ruleBroken(question, filter, responses);
           if (rule) misfits.set(filter.filterId, `${rule} (see line ${line})`);
@@ -107,6 +120,7 @@ export async function checkRows(
     warnings.add(`${label(plan.activeAt.column)} has no time on ${undated}, so those answers are dated now.`);
   return {
     participants: tally.count,
+    answered: new Map(checks.map(({ question, answered }) => [question, answered])),
     hasRunningIds: tally.hasRunningIds,
     misfits: new Map(checks.map(({ question, misfits }) => [question, misfits])),
     odd: new Map(checks.map(({ question, odd }) => [question, odd])),

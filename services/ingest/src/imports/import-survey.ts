@@ -4,14 +4,16 @@ import {
   type ImportOptions,
   type ImportProgress,
   type ImportReport,
-  originOf,
   readSurvey,
   type Survey,
 } from "@eligo/survey-reader";
 import type { IngestContext } from "../context.ts";
-import { ExistingCount } from "./existing.ts";
-import { identifyImport } from "./identify.ts";
-import { type Outcome, storeSurvey } from "./store-survey.ts";
+import { compareWithPanel, noChange } from "./compare.ts";
+import { chooseReading, identifyImport } from "./identify.ts";
+import { KnownParticipants } from "./known-participants.ts";
+import { type Figures, outcomeWarnings, summarise } from "./outcome.ts";
+import { recallEarlier, rememberColumns } from "./recall.ts";
+import { storeSurvey } from "./store-survey.ts";
 
 const demoWarning =
   "This is the demo panel, so imported participants are counted together with made-up ones. " +
@@ -21,13 +23,14 @@ const demoWarning =
 export async function importSurvey(
   context: IngestContext,
   path: string,
-  { dryRun = false, ...options }: ImportOptions,
+  { dryRun = false, ...requested }: ImportOptions,
   onProgress: (progress: ImportProgress) => void,
 ): Promise<ImportReport> {
   const { db, limits, clock } = context;
-  const origin = await originOf(path, options);
+  const reading = await chooseReading(context, path, requested);
+  const { options, origin } = reading;
   const [catalogue, panel] = await Promise.all([readFilters(db), readSetting(db, "panel")]);
-  const known = new ExistingCount(db);
+  const lookUp = new KnownParticipants(context);
   const survey = await readSurvey(path, {
     options,
     fingerprint: origin.fingerprint,
@@ -35,28 +38,44 @@ export async function importSurvey(
     limits,
     now: clock(),
     onProgress,
-    onParticipants: (ids) => known.add(ids),
+    onParticipants: (ids) => lookUp.add(ids),
   });
   const { participants, rows, file, columns, unjoined } = survey.report;
-  const existing = await known.total();
-  const { importId, kind, warnings } = await identifyImport(context, origin, survey, catalogue);
+  const known = await lookUp.totals();
+  const identity = await identifyImport(context, origin, survey, catalogue);
+  const { importId, kind } = identity;
 
-  let outcome: Outcome = { duplicates: !dryRun && kind === "unrecorded" ? rows : 0, dropped: 0 };
+  let comparison = await compareWithPanel(context, survey, identity, known);
   if (!dryRun && kind !== "unrecorded") {
-    const summary = summaryOf(survey, options, existing);
-    outcome = await storeSurvey(context, { type: "ImportStarted", importId, ...origin, summary }, survey, catalogue);
+    const start = {
+      importId,
+      ...origin,
+      summary: listed(survey, options, known.existing),
+      columns: rememberColumns(survey),
+    };
+    const outcome = await storeSurvey(context, { type: "ImportStarted", ...start }, survey, catalogue);
+    // Another request may have stored the same file since it was compared.
+    comparison = { ...(outcome.duplicates + outcome.dropped < rows ? comparison : noChange()), ...outcome };
   }
-  const mayMatchByAccident = kind === "new" && existing > 0;
+  const { outdatedFilters, ...changes } = comparison;
+  const storesRows = changes.duplicates + changes.dropped < rows;
+  const created = storesRows ? participants - known.existing - known.erased : 0;
+  const figures: Figures = { participants, rows, ...known, created, ...changes, dryRun };
+
+  const { recalled, warnings } = recallEarlier(survey, reading, identity, catalogue);
+  const mayMatchByAccident = kind === "new" && known.existing > 0;
   return {
     importId,
-    participants,
-    rows,
-    ...outcome,
-    existing,
-    dryRun,
+    summary: summarise(figures),
+    ...figures,
+    resumes: kind === "unfinished",
+    options,
+    recalled,
     warnings: [
       ...(panel === "demo" ? [demoWarning] : []),
+      ...identity.warnings,
       ...warnings,
+      ...outcomeWarnings(figures, outdatedFilters),
       ...(mayMatchByAccident && survey.warningIfKnown ? [survey.warningIfKnown] : []),
       ...survey.report.warnings,
     ],
@@ -66,7 +85,7 @@ export async function importSurvey(
   };
 }
 
-function summaryOf({ report, questions }: Survey, options: ImportOptions, existing: number): ImportSummary {
+function listed({ report, questions }: Survey, options: ImportOptions, existing: number): ImportSummary {
   const { file, rows, participants } = report;
   return { format: file.format, tool: file.tool, options, rows, participants, existing, filters: questions.length };
 }

@@ -1,10 +1,10 @@
 import { type Catalogue, EligoError, type ImportEvent, importEventId } from "@eligo/schema";
-import type { ImportReport, Survey, SurveyRow } from "@eligo/survey-reader";
+import type { ImportReport, Survey } from "@eligo/survey-reader";
 import type { IngestContext } from "../context.ts";
 import { recordEvents } from "../events/record.ts";
-import type { Submission } from "../events/submission.ts";
 import { batches } from "./batches.ts";
 import { countBatches, hasUndoBegun, listBatch, recordStep } from "./log.ts";
+import { listSubmissions, rowSubmission } from "./row-events.ts";
 import { undoImport } from "./undo.ts";
 
 export type Outcome = Pick<ImportReport, "duplicates" | "dropped">;
@@ -21,7 +21,7 @@ export async function storeSurvey(
   const list = (streams: readonly string[]): Promise<void> => listBatch(context, importId, streams);
   const outcome = { duplicates: 0, dropped: 0 };
   let projected: Promise<void> | undefined;
-  for await (const rows of batches(survey.rows())) {
+  for await (const rows of batches(survey.rows("storing"))) {
     if (!projected) await describeQuestions(context, importId, survey, catalogue);
     const submissions = rows.map((row) => rowSubmission(importId, row));
     const { changes, duplicates, dropped } = await recordEvents(context, submissions, list);
@@ -70,19 +70,4 @@ async function describeQuestions(
       },
     })),
   );
-}
-
-function rowSubmission(importId: string, { number, activeAt, participantId, answers, lists }: SurveyRow): Submission {
-  return {
-    id: `${importEventId(importId)}-${number}`,
-    occurredAt: activeAt,
-    body: { type: "ParticipantRecorded", participantId, answers, ...(lists && { lists }) },
-  };
-}
-
-function listSubmissions(importId: string, row: SurveyRow): Submission[] {
-  return (row.listPieces ?? []).map((lists, index) => {
-    const submission = rowSubmission(importId, { ...row, answers: [], lists });
-    return { ...submission, id: `${submission.id}-${index + 1}` };
-  });
 }

@@ -2,6 +2,7 @@ import { type EventLog, type EventStore, questionStream } from "@eligo/event-sto
 import { type Catalogue, importEventId } from "@eligo/schema";
 import type { Survey } from "@eligo/survey-reader";
 import type { Batch } from "./log.ts";
+import { rowEventId } from "./row-events.ts";
 
 // Earlier releases kept no log of imports. What they imported is found by the ids of its events, which hold the file's
 // fingerprint. That fingerprint is also such an import's id.
@@ -27,11 +28,9 @@ export async function filtersDescribedBy(
 
 /** A file with nothing but ids or study lists describes no filter, so only its rows can show that it was imported. */
 export async function hasStoredFirstRows(events: EventLog, survey: Survey, importId: string): Promise<boolean> {
-  for await (const rows of survey.rows()) {
+  for await (const rows of survey.rows("comparing")) {
     if (rows.length === 0) continue;
-    const ids = rows.map(
-      (row) => [events.participantStream(row.participantId), [`${importEventId(importId)}-${row.number}`]] as const,
-    );
+    const ids = rows.map((row) => [events.participantStream(row.participantId), [rowEventId(importId, row)]] as const);
     return [...(await events.store.headsWithIds(new Map(ids))).values()].some((found) => found.ids.size > 0);
   }
   return false;

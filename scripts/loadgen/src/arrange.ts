@@ -34,8 +34,8 @@ const neverPaused: Pausable = { pause() {}, resume() {} };
 
 /** Loads or finds the panel of each build. Two builds are left paused. */
 export async function arrange(options: LoadgenOptions, teardown: Teardown): Promise<Arranged> {
-  const { size, seed, longIds, withEvents, url, against, importRows, onProgress } = options;
-  const shape = shapeOf(size, seed, dayOf(Date.now()) * millisecondsPerDay, longIds);
+  const { size, seed, withEvents, url, against, importRows, onProgress } = options;
+  const shape = shapeOf(size, seed, dayOf(Date.now()) * millisecondsPerDay, options);
   if (url !== undefined) return arrangeRemote(options, url, shape);
 
   const plan: LoadPlan = { kind: "loadgen", shape, withEvents };

@@ -1,15 +1,14 @@
 import type { OnProgress } from "./load/batches.ts";
-import type { Size } from "./panel/shape.ts";
+import type { Size, Variant } from "./panel/shape.ts";
 import type { NeighbourKind, StageName } from "./report/results.ts";
 import type { Build } from "./site/local-system.ts";
 import type { Against } from "./site/other-build.ts";
 import type { Location } from "./site/prepare.ts";
 import type { OpenCounter } from "./stages/stages.ts";
 
-export interface LoadgenOptions extends Location, Build {
+export interface LoadgenOptions extends Location, Build, Variant {
   readonly size: Size;
   readonly seed: number;
-  readonly longIds: boolean;
   readonly withEvents: boolean;
   /** Without it, all that can run. With it, the results join those of the report in `out`. Empty only loads. */
   readonly stages?: readonly StageName[];

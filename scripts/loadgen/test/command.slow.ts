@@ -27,8 +27,10 @@ afterAll(() => rmSync(folder, { recursive: true }));
 test("the smoke preset runs every stage, and every engine gives the same counts", () => {
   expect(first.code, first.stderr).toBe(0);
   expect(first.stdout).toContain("Counts are equal on all 70 audiences");
-  const { results, targets } = reportIn("all");
-  expect(Object.keys(results)).toEqual(stageNames);
+  const { results, runs, targets } = reportIn("all");
+  // CI installs CRoaring, and a checkout may not have it.
+  const skipped = !process.env.CI && runs.croaring.skipped ? ["croaring"] : [];
+  expect(stageNames.filter((name) => !results[name])).toEqual(skipped);
   expect(results.size.facts).toBeGreaterThan(300_000);
   // The generator and the participants' documents agree on what a fact is.
   expect(results.size.addedFacts).toBe(0);
@@ -80,6 +82,9 @@ test("a loaded panel is served, driven by --url, takes events, and rebuilds to t
   const refused = await loadgen("other", "--url", service.url, "--seed", "2");
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("does not hold the generated panel") });
 
+  const variant = await loadgen("other", "--url", service.url, "--everyone-active");
+  expect(variant).toMatchObject({ code: 1, stderr: expect.stringContaining("(seed 1, everyone active)") });
+
   // New numbers must follow the loaded ones.
   await service.ingest([
     { type: "StudyApproved", participantId: "newcomer", studyId: "new-study" },
@@ -92,16 +97,16 @@ test("a loaded panel is served, driven by --url, takes events, and rebuilds to t
 });
 
 test.runIf(canReadProcesses)(
-  "two builds take turns, each on its own panel with long ids",
+  "two builds take turns, each on its own panel of another variant",
   async () => {
-    const panel = ["--participants", "1000", "--facts", "20000", "--ids", "long"];
+    const panel = ["--participants", "1000", "--facts", "20000", "--ids", "long", "--everyone-active"];
     const options = ["--seconds", "0.2", "--stages", "list-cost,mixed", "--out", join(folder, "against")];
     const thisBuild = fileURLToPath(new URL("../../..", import.meta.url));
     const { code, stdout, stderr } = await runEligo(["loadgen", ...panel, ...options, "--against", thisBuild], {
       DATABASE_URL: "",
     });
     expect(code, stderr).toBe(0);
-    expect(stdout).toContain("ids of 24 characters");
+    expect(stdout).toContain("long ids, everyone active");
     const { results, otherResults, comparison } = reportIn("against");
     for (const side of [results, otherResults])
       expect(side["list-cost"].read.processorSeconds.service).toBeGreaterThan(0);
@@ -117,6 +122,7 @@ test.each([
   [["--neighbours", "flood,noise"], "The kinds are nothing, flood"],
   [["--participants", "5000", "--facts", "10"], "from 10 to 2,000 facts a participant"],
   [["--ids", "long"], "(seed 1), not a panel of 3000 participants and 300000 facts (seed 1, long ids)"],
+  [["--everyone-active"], "not a panel of 3000 participants and 300000 facts (seed 1, everyone active)"],
   [["--preset", "small"], "This database holds a panel of 3000 participants"],
 ])("%j is refused with its cause", async (args, message) => {
   expect(await loadgen("refused", ...args)).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });

@@ -63,6 +63,14 @@ describe("the panel", () => {
     expect(share(people, ({ activeAt }) => dayOf(activeAt) >= panel.today - 90)).toBeCloseTo(0.4, 1);
   });
 
+  test("can have everyone active, with the same answers and histories", () => {
+    const allActive = generatePanel(shapeOf(presets.large, 1, now, { everyoneActive: true }));
+    const some = people.slice(0, 500).map(({ number }) => personOf(allActive, number));
+    expect(share(some, ({ activeAt }) => dayOf(activeAt) >= panel.today - 90)).toBe(1);
+    const facts = (person) => [answerOf(person, "date-of-birth"), person.answers.length, person.studies];
+    expect(some.map(facts)).toEqual(people.slice(0, 500).map(facts));
+  });
+
   test("gives the heaviest participant 30,000 different studies, in events that the service would accept", () => {
     const heaviest = personOf(panel, heaviestParticipant);
     expect(new Set(heaviest.studies).size).toBe(30_000);

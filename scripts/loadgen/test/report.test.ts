@@ -12,8 +12,6 @@ import { targetRows } from "../src/report/targets.ts";
 
 const counts = (...timings) => ({
   timings: timings.map(([ms, count], audience) => ({ audience, kind: "promoted", leaves: 1, ms, count })),
-  readMs: [0.1],
-  memoryBytesPerSecond: 1e10,
 });
 
 const reportOf = (results, more) => ({ shape: shapeOf(presets.small, 1, 0), hardware: "", results, runs: {}, ...more });
@@ -33,8 +31,8 @@ const rowNamed = (start, rows) => rows.find(({ what }) => what.startsWith(start)
 test("a ratio is taken over the audiences that both engines counted", () => {
   const bitmap = counts([1, 5], [4, 6], [1000, 7]);
   const rows = targetRows({ bitmap, duckdb: counts([10, 5], [1000, 6]), textbook: counts([500, 5], [2000]) });
-  expect(rows.filter(({ target }) => target?.startsWith("≥"))).toMatchObject([
-    { measured: "50×", target: "≥ 80×", met: false },
+  expect(rows.filter(({ what }) => what.includes("against"))).toMatchObject([
+    { measured: "50×" },
     { measured: "500×", target: "≥ 1,000×", met: false, note: expect.stringContaining("2 audiences, 1 cut short") },
   ]);
 });
@@ -42,11 +40,26 @@ test("a ratio is taken over the audiences that both engines counted", () => {
 test("a ratio meets its target only on 50 audiences of one run", () => {
   const against = (audiences, runs) => {
     const taking = (ms) => counts(...Array(audiences).fill([ms, 1]));
-    return rowNamed("Warm count against DuckDB", targetRows({ bitmap: taking(1), duckdb: taking(100) }, { runs }));
+    return rowNamed("Warm count against Postgres", targetRows({ bitmap: taking(1), textbook: taking(2000) }, { runs }));
   };
   expect(against(50, {}).met).toBe(true);
   expect(against(49, {})).toMatchObject({ met: false, note: expect.stringContaining("fewer than 50") });
-  expect(against(50, { bitmap: { runAt: "monday" }, duckdb: { runAt: "tuesday" } }).met).toBe(false);
+  expect(against(50, { bitmap: { runAt: "monday" }, textbook: { runAt: "tuesday" } }).met).toBe(false);
+});
+
+test("CRoaring is compared with the counts that took turns with it, at each size, and must agree with them", () => {
+  const side = (oneLeaf, tenLeaves, count) => ({
+    timings: Array.from({ length: 100 }, (_, audience) =>
+      audience < 50 ? { audience, leaves: 1, ms: oneLeaf, count: 1 } : { audience, leaves: 10, ms: tenLeaves, count },
+    ),
+  });
+  const croaring = { ...side(1, 18, 1), eligo: side(2, 1, 2).timings };
+  expect(targetRows({ croaring })).toMatchObject([
+    { what: "Warm count against CRoaring, in turns", measured: "3×", met: true },
+    { what: "Warm count against CRoaring, 1 leaf", measured: "0.5×", met: false },
+    { what: "Warm count against CRoaring, 10 leaves", measured: "18×", met: true },
+  ]);
+  expect(agreementOf(reportOf({ croaring })).disagreements).toHaveLength(50);
 });
 
 test("a fast burst of events does not pass for a sustained rate", () => {

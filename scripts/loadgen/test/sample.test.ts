@@ -8,7 +8,7 @@ import { EventSample } from "../src/traffic/sample.ts";
 test("reading a sample back finds the events that were stored, and names one that was lost or undone", async () => {
   const service = await serveEligo([], { DATABASE_URL: await createDatabase() });
   onTestFinished(() => service.stop());
-  const shape = shapeOf(presets.smoke, 1, 0, true);
+  const shape = shapeOf(presets.smoke, 1, 0, { longIds: true });
   const about = { participantId: participantId(shape, 20) };
   expect(about.participantId).toMatch(/^[0-9a-f]{24}$/);
   const answer = { type: "ParticipantQuestionAnswered", ...about, filterId: "diet" };

@@ -12,7 +12,7 @@ interface LoadgenFlags
   extends Partial<Size>,
     Pick<
       LoadgenOptions,
-      "seed" | "rate" | "neighbours" | "workers" | "out" | "stages" | "url" | "ingestUrl" | "dataDir"
+      "seed" | "everyoneActive" | "rate" | "neighbours" | "workers" | "out" | "stages" | "url" | "ingestUrl" | "dataDir"
     > {
   readonly preset: keyof typeof presets;
   readonly seconds?: number;
@@ -36,6 +36,7 @@ export function addLoadgenCommand(program: Command): void {
     .addOption(
       new Option("--ids <kind>", "long ones are 24 hexadecimal digits").choices(["short", "long"]).default("short"),
     )
+    .option("--everyone-active", "put every participant inside the activity window (default: 40% of them)")
     .option("--data-dir <folder>", "keep the panel here, when DATABASE_URL is not set (default: a temporary folder)")
     .addOption(new Option("--load-only", "load the panel and stop").conflicts("stages"))
     .option("--read-model-only", "leave out the participants' events, to save disk")

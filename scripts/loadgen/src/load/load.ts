@@ -4,7 +4,7 @@ import { responseTables, scaleTables } from "@eligo/schema";
 import type pg from "pg";
 import type { LiveStudy, Panel } from "../panel/panel.ts";
 import { personOf } from "../panel/people.ts";
-import type { Shape } from "../panel/shape.ts";
+import { describeVariant, type Shape } from "../panel/shape.ts";
 import { inBatches, inThisThread, type MakeBatch, type OnProgress } from "./batches.ts";
 import { writeCatalogue } from "./catalogue-rows.ts";
 import { addToCensus, newCensus } from "./census.ts";
@@ -103,7 +103,7 @@ function refuseAnotherPanel(found: LoadPlan, wanted: LoadPlan): void {
   const describe = ({ kind, shape, withEvents }: LoadPlan): string =>
     kind === "demo"
       ? "the demo panel"
-      : `a panel of ${shape.participants} participants and ${shape.facts} facts (seed ${shape.seed}${shape.longIds ? ", long ids" : ""}${withEvents ? "" : ", read model only"})`;
+      : `a panel of ${shape.participants} participants and ${shape.facts} facts (seed ${shape.seed}${describeVariant(shape)}${withEvents ? "" : ", read model only"})`;
   if (describe(found) === describe(wanted)) return;
   throw new Error(`This database holds ${describe(found)}, not ${describe(wanted)}. Use another database or folder.`);
 }

@@ -52,7 +52,7 @@ export function standingOf({ shape }: Panel, number: number): Standing {
   const random = new Random(shape.seed, "standing", number);
   const isHeaviest = number === heaviestParticipant;
   const idleDays =
-    isHeaviest || random.chance(activeShare)
+    isHeaviest || random.chance(shape.everyoneActive ? 1 : activeShare)
       ? random.next() ** 2 * activeDays
       : activeDays + 1 + random.next() ** 2 * (panelAgeDays / 2);
   const memberDays = idleDays + random.next() * (panelAgeDays - idleDays);

@@ -24,10 +24,33 @@ export interface Shape extends Size {
   readonly longestHistory: number;
   /** Participants and studies have ids of 24 hexadecimal digits. Without it they have short ones. */
   readonly longIds?: true;
+  /** Nobody is outside the activity window. Without it, most are. */
+  readonly everyoneActive?: true;
 }
 
-export function shapeOf({ participants, facts }: Size, seed: number, now: Instant, longIds = false): Shape {
+/** The ways in which a panel can differ from the usual one of its size. */
+export interface Variant {
+  readonly longIds?: boolean;
+  readonly everyoneActive?: boolean;
+}
+
+/** For a message or a heading. */
+export function describeVariant({ longIds, everyoneActive }: Variant): string {
+  return `${longIds ? ", long ids" : ""}${everyoneActive ? ", everyone active" : ""}`;
+}
+
+export function shapeOf({ participants, facts }: Size, seed: number, now: Instant, variant: Variant = {}): Shape {
+  const { longIds, everyoneActive } = variant;
   const responses = Math.min(facts / participants / 4, 120);
   const longestHistory = Math.min(participants, 30_000);
-  return { participants, facts, seed, now, responses, longestHistory, ...(longIds && { longIds }) };
+  return {
+    participants,
+    facts,
+    seed,
+    now,
+    responses,
+    longestHistory,
+    ...(longIds && { longIds }),
+    ...(everyoneActive && { everyoneActive }),
+  };
 }

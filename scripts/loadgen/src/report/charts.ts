@@ -11,6 +11,7 @@ const muted = "#59636e";
 const colours: Record<Engine, string> = {
   bitmap: "#0b62d6",
   sql: "#4aa3c7",
+  croaring: "#2d8a4e",
   duckdb: "#c98a00",
   textbook: "#6e7781",
   jsonb: "#a4508b",

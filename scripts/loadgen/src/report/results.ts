@@ -116,9 +116,10 @@ export type SortKind = (typeof sortKinds)[number];
 export interface Results {
   readonly size: DiskSize;
   readonly "size-after": DiskSize;
-  /** `readMs` is, for each timing, the time that merely reading that count's bitmaps from memory takes. */
-  readonly bitmap: Counts & { readonly readMs: readonly number[]; readonly memoryBytesPerSecond: number };
+  readonly bitmap: Counts;
   readonly sql: Counts;
+  /** `eligo` has the same audiences on Eligo's bitmaps, which were timed in turns with the peer's. */
+  readonly croaring: PeerResult & { readonly eligo: readonly Timing[] };
   readonly duckdb: PeerResult;
   readonly textbook: PeerResult;
   readonly jsonb: PeerResult;
@@ -215,7 +216,7 @@ export const stageNames = [
     "size-after",
     "import",
   ] as const),
-  ...(["duckdb", "textbook", "jsonb"] as const),
+  ...(["croaring", "duckdb", "textbook", "jsonb"] as const),
 ] as const satisfies readonly StageName[];
 
 export interface StageRun {
@@ -245,6 +246,7 @@ export interface Report {
 export const engineNames = {
   bitmap: "Eligo, bitmaps",
   sql: "Eligo, SQL alone",
+  croaring: "CRoaring, a fixed index",
   duckdb: "DuckDB in memory",
   textbook: "Postgres, textbook layout",
   jsonb: "Postgres, JSONB + GIN",

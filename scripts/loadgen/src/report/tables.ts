@@ -1,4 +1,5 @@
 import { distinct } from "@eligo/schema";
+import { describeVariant } from "../panel/shape.ts";
 import { agreementOf } from "./agreement.ts";
 import { comparisonRows } from "./comparison.ts";
 import { bytes, duration, factor, whole } from "./format.ts";
@@ -12,7 +13,7 @@ export const targetScope =
   "The targets are set for 2 million participants and 200 million facts or more, on two cores.";
 
 export function describePanel({ shape, results }: Report): string {
-  return `${whole(shape.participants)} participants, ${whole(results.size?.facts ?? shape.facts)} facts${shape.longIds ? ", ids of 24 characters" : ""}`;
+  return `${whole(shape.participants)} participants, ${whole(results.size?.facts ?? shape.facts)} facts${describeVariant(shape)}`;
 }
 
 export function describeAgreement(report: Report): string {

@@ -44,6 +44,8 @@ export async function findOtherBuild(
     (await runProgram(program, [command, "--help"], teardown)).includes(option);
   if (shape.longIds && !(await takes("loadgen", "--ids")))
     throw new Error(`The build in ${folder} cannot generate a panel with long ids. Leave out --ids or --against.`);
+  if (shape.everyoneActive && !(await takes("loadgen", "--everyone-active")))
+    throw new Error(`The build in ${folder} has no --everyone-active. Leave out that option or --against.`);
   return { program, workers: own.workers > 1 && (await takes("serve", "--workers")) ? own.workers : 1 };
 }
 
@@ -81,6 +83,7 @@ export function panelOptions({ shape, withEvents }: LoadPlan, dataDir: string): 
     ...["--participants", String(shape.participants), "--facts", String(shape.facts), "--seed", String(shape.seed)],
     ...["--data-dir", dataDir],
     ...(shape.longIds ? ["--ids", "long"] : []),
+    ...(shape.everyoneActive ? ["--everyone-active"] : []),
     ...(withEvents ? [] : ["--read-model-only"]),
   ];
 }

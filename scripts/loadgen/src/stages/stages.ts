@@ -11,9 +11,10 @@ import { type Teardown, temporaryFolder } from "../site/teardown.ts";
 import type { Endpoint } from "../traffic/endpoint.ts";
 import { timeAdmissions } from "./admissions.ts";
 import { type Bench, countBy, counting } from "./bench.ts";
-import { type Counter, timeBitmaps } from "./bitmap.ts";
+import { type Counter, type OpenedCounter, timeBitmaps } from "./bitmap.ts";
 import { timeClicks } from "./clicks.ts";
 import { timeColdCounts } from "./cold.ts";
+import { timeCRoaring } from "./croaring.ts";
 import { measureEventCost } from "./event-cost.ts";
 import { timeImports } from "./import.ts";
 import { timeIngest } from "./ingest.ts";
@@ -32,7 +33,7 @@ import { countLimitMs, timeBoxed, timePeer } from "./time-boxed.ts";
 export type Stages = { readonly [Name in StageName]?: () => Rounds<Results[Name]> | Promise<Results[Name]> };
 
 /** Opens the query service in this process. */
-export type OpenCounter = (environment: NodeJS.ProcessEnv) => Promise<{ count: Counter; close(): Promise<void> }>;
+export type OpenCounter = (environment: NodeJS.ProcessEnv) => Promise<OpenedCounter>;
 
 /** The stages that need only HTTP. */
 export function trafficStages(bench: Bench, system: System): Stages {
@@ -94,8 +95,8 @@ export function serviceStages(
 }
 
 /** The stages that run this build's engine in this process. */
-export function engineStages(bench: Bench, { site }: LocalSystem, openCounter: OpenCounter): Stages {
-  const open = (): ReturnType<OpenCounter> => openCounter(environmentFor(site.url));
+export function engineStages(bench: Bench, system: LocalSystem, openCounter: OpenCounter): Stages {
+  const open = (): ReturnType<OpenCounter> => openCounter(environmentFor(system.site.url));
   async function* sql(): Rounds<Results["sql"]> {
     const counter = await open();
     try {
@@ -108,6 +109,10 @@ export function engineStages(bench: Bench, { site }: LocalSystem, openCounter: O
     async bitmap() {
       const counter = await open();
       return timeBitmaps(bench, counter.count).finally(counter.close);
+    },
+    async croaring() {
+      await system.stopServices();
+      return timeCRoaring(bench, open);
     },
     ...(!bench.takesTurns && { sql }),
   };

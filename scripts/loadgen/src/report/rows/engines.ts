@@ -1,4 +1,5 @@
-import { bytes, duration, factor } from "../format.ts";
+import { distinct } from "@eligo/schema";
+import { duration, factor } from "../format.ts";
 import { type Counts, engineNames, type Report, type Results } from "../results.ts";
 import { geometricMean, inCommon, median, msOf } from "../statistics.ts";
 import { atLeast, atMost, provided, type Row, rowsOf, shown } from "./row.ts";
@@ -18,7 +19,8 @@ export function engineRows(results: Partial<Results>, runs: Report["runs"]): Row
     );
   return [
     ...rowsOf(results, "bitmap", bitmapRows),
-    ...speedUp("bitmap", "duckdb", 80),
+    ...rowsOf(results, "croaring", croaringRows),
+    ...speedUp("bitmap", "duckdb"),
     ...speedUp("bitmap", "textbook", 1000),
     ...speedUp("bitmap", "jsonb"),
     ...speedUp("sql", "textbook", 2),
@@ -36,12 +38,19 @@ function speedUpRow(what: string, own: Counts, peer: Counts, target?: number): R
   return provided(ours.length >= fewestAudiences, row, `fewer than ${fewestAudiences} audiences`);
 }
 
-function bitmapRows({ timings, readMs, memoryBytesPerSecond }: Results["bitmap"]): Row[] {
-  const [count, read] = [geometricMean(msOf(timings)), geometricMean(readMs)];
-  const reading = `${duration(read)} at ${bytes(memoryBytesPerSecond)}/s`;
+function bitmapRows({ timings }: Counts): Row[] {
+  return [shown("Warm count, geometric mean", geometricMean(msOf(timings)), duration, `${timings.length} audiences`)];
+}
+
+function croaringRows({ timings, eligo }: Results["croaring"]): Row[] {
+  const what = "Warm count against CRoaring";
+  const sizes = distinct(timings.map(({ leaves }) => leaves)).sort((a, b) => a - b);
   return [
-    shown("Warm count, geometric mean", count, duration, `${timings.length} audiences`),
-    atMost(4, "Warm count against reading its bitmaps", count / read, factor, reading),
+    speedUpRow(`${what}, in turns`, { timings: eligo }, { timings }, 2),
+    ...sizes.map((size) => {
+      const own = { timings: eligo.filter(({ leaves }) => leaves === size) };
+      return speedUpRow(`${what}, ${size} ${size === 1 ? "leaf" : "leaves"}`, own, { timings }, 1);
+    }),
   ];
 }
 

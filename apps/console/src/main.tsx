@@ -1,5 +1,7 @@
 import { createRoot } from "react-dom/client";
+import { watchHistory } from "./shell/address.ts";
 import { App } from "./shell/app.tsx";
+import { ignoreRepeats } from "./ui/repeats.ts";
 import "./styles/base.css";
 import "./styles/controls.css";
 import "./styles/shell.css";
@@ -8,4 +10,6 @@ import "./styles/results.css";
 import "./styles/studies.css";
 import "./styles/pages.css";
 
+watchHistory();
+ignoreRepeats();
 createRoot(document.getElementById("root") as HTMLElement).render(<App />);

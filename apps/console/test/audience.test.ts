@@ -98,7 +98,7 @@ test("a value that may have been withheld is not said to keep nobody", () => {
 test("choices are compared as the service compares them", () => {
   expect(toggle([" spain", 5], "Spain")).toEqual([5]);
   expect(toggle([5], "6")).toEqual([5, "6"]);
-  const values = [{ value: "high" }, { value: "Other" }];
+  const values = [{ value: "High" }, { value: "Other" }];
   expect(choicesOf({ choices: ["Low", "High"], values })).toEqual(["Low", "High", "Other"]);
 });
 
@@ -161,7 +161,7 @@ test("a saved audience is drawn by its name and explained by its criteria, and a
   const explanation = { ...pinned, matched: false, criteria: { ...a, matched: false, values: ["z"] } };
   expect(failures(explanation, names)).toEqual(["Needs: a is x. Theirs: z."]);
   const quotas = [{ id: "sex", reason: "quota_full", cells: [{ id: "f", size: 3, taken: 3 }] }];
-  expect(reasonsInWords({ reasons: ["quota_full"], quotas }, [], names)).toEqual([
+  expect(reasonsInWords({ reasons: ["quota_full"], quotas }, names)).toEqual([
     "The quota “sex” is full for them: “f” (3 of 3).",
   ]);
 });

@@ -2,6 +2,10 @@ import { and, not, or, range, select } from "@eligo/client";
 import { available, runEligo } from "@eligo/test-support";
 import { describe, expect, test } from "vitest";
 import { accessibilityFaults, chromiumPath, openTab } from "./browser.ts";
+import { figuresChapter } from "./figures-chapter.ts";
+import { keysChapter } from "./keys-chapter.ts";
+import { mishapsChapter } from "./mishaps-chapter.ts";
+import { savingChapter } from "./saving-chapter.ts";
 import {
   browser,
   button,
@@ -22,6 +26,7 @@ import {
   visit,
 } from "./story.ts";
 import { studyChapter } from "./study-chapter.ts";
+import { supportChapter } from "./support-chapter.ts";
 import { markup, people, surveyFile } from "./survey.ts";
 import { surveyChapter } from "./survey-chapter.ts";
 
@@ -263,6 +268,11 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
     await soon(count).toBe("1");
   });
 
+  savingChapter();
+  mishapsChapter();
+  figuresChapter();
+  supportChapter();
+
   test("asks for a key once one is needed, and shows only what it may do", async () => {
     const create = async (scope) => (await runEligo(["keys", "create", "--scope", scope], environment)).stdout.trim();
     const [researcher, ingest] = await Promise.all([create("researcher"), create("ingest")]);
@@ -294,4 +304,6 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the console",
     await expectAccessible();
     forgive(401);
   });
+
+  keysChapter();
 });

@@ -37,6 +37,10 @@ export const region = (name) => page.getByRole("region", { name });
 export const dialog = () => page.getByRole("dialog");
 export const tick = (name) => page.getByRole("checkbox", { name });
 export const visit = (criteria, others) => page.goto(`${eligo.url}/${questionLink({ criteria }, others)}`);
+export const openPage = (path) => page.goto(`${eligo.url}/#/${path}`);
+export const shows = (text, within = page) => within.getByText(text).first().waitFor();
+export const listed = (name) =>
+  page.getByRole("listitem").filter({ has: page.getByRole("heading", { name, exact: true }) });
 export const expectAccessible = async () => expect(await accessibilityFaults(page)).toEqual([]);
 
 /** The text of each element as it is laid out, on one line. */
@@ -53,8 +57,24 @@ export async function expectAccessibleOnPhone(expectMore = async () => {}) {
 }
 
 /** Chromium logs every refused request, also those that a test provokes. */
-export function forgive(status) {
-  problems.splice(0, Infinity, ...problems.filter((text) => !text.includes(`status of ${status}`)));
+export function forgive(...causes) {
+  const isProvoked = (text) =>
+    causes.some((cause) => text.includes(cause === "lost" ? "ERR_FAILED" : `status of ${cause}`));
+  problems.splice(0, Infinity, ...problems.filter((text) => !isProvoked(text)));
+}
+
+/** While `act` runs, the tab's requests whose method and path fit the pattern go to `handle`. */
+export async function intercepting(pattern, handle, act) {
+  await page.route("**/v1/**", (route, request) =>
+    pattern.test(`${request.method()} ${new URL(request.url()).pathname}`) ? handle(route) : route.continue(),
+  );
+  await act().finally(() => page.unrouteAll({ behavior: "ignoreErrors" }));
+}
+
+/** The service does the work, and its reply never arrives. */
+export async function loseReply(route) {
+  await route.fetch();
+  await route.abort();
 }
 
 export async function pickFilter(text) {

@@ -55,13 +55,13 @@ export function studyChapter() {
     await page.getByRole("group", { name: "Far country" }).getByRole("radio", { name: "Exclude" }).click();
     await expectCount((person) => person.age >= 50 && !isAbroad(person));
     expect(JSON.parse(new URLSearchParams(page.url().split("?")[1]).get("criteria")).criteria[1]).toEqual(
-      not(saved("far-country")),
+      not(saved("far-country", { version: 1 })),
     );
 
     await link("Publish as study").click();
     await soon(() => linesOf(region("Audience").getByRole("listitem"))).toEqual([
       "Age is 50 or more",
-      "Not in the saved audience “Far country”",
+      "Not in the saved audience “Far country” (version 1)",
     ]);
 
     await link("Saved").click();

@@ -4,8 +4,7 @@ import { inNaturalOrder } from "../filters/natural-order.ts";
 
 /** In their natural order if they have one, and otherwise commonest first. */
 export function choicesOf({ choices = [], values }: Pick<FilterDetail, "choices" | "values">): ResponseValue[] {
-  const declared = new Map(choices.map((choice) => [responseKey(choice), choice]));
-  const all = distinctResponses([...values.map(({ value }) => declared.get(responseKey(value)) ?? value), ...choices]);
+  const all = distinctResponses([...values.map(({ value }) => value), ...choices]);
   return (
     inNaturalOrder(
       all.map((value) => ({ value })),

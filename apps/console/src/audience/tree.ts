@@ -51,6 +51,10 @@ export function asGroup(node: Audience): Group {
   return shape.kind === "group" ? shape : { kind: "group", mode: "all", children: [node] };
 }
 
+export function isBlank(root: Audience): boolean {
+  return root.type === "AND" && root.criteria.length === 0;
+}
+
 export function update(root: Audience, [index, ...rest]: Path, change: (node: Audience) => Audience): Audience {
   if (index === undefined) return change(root);
   const { mode, children } = asGroup(root);

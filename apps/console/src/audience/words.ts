@@ -1,10 +1,12 @@
 import type { Audience, Range, ResponseValue } from "@eligo/client";
 import { isList } from "@eligo/schema/filters";
-import { counted, listSome, shorten } from "../ui/format.ts";
+import { counted, formatCount, listSome, shorten } from "../ui/format.ts";
 import { readTimeAgo } from "./dates.ts";
 import { type Leaf, shapeOf } from "./tree.ts";
 
 export interface Names {
+  /** A list of participants is told by its length alone. */
+  readonly hidesPeople?: boolean;
   filter(filterId: string): string;
   isMultiple(filterId: string): boolean;
   study(studyId: string): string;
@@ -39,6 +41,8 @@ export function condition(leaf: Leaf, isNegated: boolean, names: Names): string 
   if ("selectedValues" in leaf) {
     const { filterId, selectedValues, match } = leaf;
     if (selectedValues.length === 0) return `${is} in an empty list`;
+    if (filterId === "participant-id" && names.hidesPeople)
+      return `${is} in a list of ${formatCount(selectedValues.length)}`;
     const values = listSome(
       selectedValues,
       (value) => names.value(filterId, value),

@@ -1,7 +1,9 @@
 import { type ReactNode, use, useState } from "react";
+import { discardAudience, markStored } from "../audience/drafts.ts";
 import { type Question, questionLink } from "../audience/link.ts";
+import { savedLink } from "../saved/open-version.tsx";
 import { SaveDialog } from "../saved/save-dialog.tsx";
-import { go, isShareable, type Parameters } from "../shell/address.ts";
+import { go, isShareable, type Parameters, useAddress } from "../shell/address.ts";
 import { AccessContext } from "../shell/api.ts";
 import { Link } from "../shell/link.tsx";
 import { ChangeAudienceDialog } from "../studies/change-audience-dialog.tsx";
@@ -13,6 +15,7 @@ import { ExportDialog } from "./export-dialog.tsx";
 /** `parameters` name the study or the saved audience that is open, if any, with its version. */
 export function Actions({ question, parameters }: { question: Question; parameters: Parameters }): ReactNode {
   const { scope } = use(AccessContext);
+  const { workId } = useAddress();
   const [dialog, setDialog] = useState<"export" | "save" | "study">();
   const close = (): void => setDialog(undefined);
   const { criteria } = question;
@@ -37,13 +40,13 @@ export function Actions({ question, parameters }: { question: Question; paramete
             <Icon name="bookmark" />
             Save audience
           </button>
-          <Link className="button primary" to={questionLink(question, {}, "publish")}>
+          <Link className="button primary" to={questionLink(question, parameters, "publish")}>
             Publish as study
           </Link>
         </>
       ) : (
         <>
-          <a className="button" href={studyLink(study)}>
+          <a className="button" href={studyLink(study)} onClick={() => discardAudience(workId)}>
             Discard
           </a>
           <button type="button" className="primary" onClick={() => setDialog("study")}>
@@ -59,7 +62,9 @@ export function Actions({ question, parameters }: { question: Question; paramete
           onClose={close}
           onSaved={(written) => {
             close();
-            go(questionLink(question, { ...parameters, saved: written.id, version: String(written.version) }));
+            markStored(criteria);
+            // The stored criteria name a version of each saved audience in them, which those that were sent may not.
+            go(savedLink(written, question, parameters), workId);
           }}
         />
       )}

@@ -1,3 +1,4 @@
+import { EligoError } from "@eligo/client";
 import { type ReactNode, use, useState } from "react";
 import { curlLine, type Question } from "../audience/link.ts";
 import { AccessContext, useAction, useRead } from "../shell/api.ts";
@@ -16,9 +17,11 @@ export function JsonView({ question, onChange }: JsonProps): ReactNode {
   const text = draft?.base === saved ? draft.text : saved;
   // The service checks it first, so that a mistake leaves the audience as it was.
   const check = useAction(async (client): Promise<Question> => {
-    const json = JSON.parse(text);
+    const json = parse(text);
     const body = json?.type === undefined ? json : { ...question, criteria: json };
-    await client.request("POST", "/v1/count", { json: body });
+    await client.request("POST", "/v1/count", { json: body }).catch((error) => {
+      throw located(error);
+    });
     return { criteria: body.criteria, activeWithinDays: body.activeWithinDays };
   });
 
@@ -51,6 +54,22 @@ export function JsonView({ question, onChange }: JsonProps): ReactNode {
       </div>
     </>
   );
+}
+
+function parse(text: string): ReturnType<typeof JSON.parse> {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new Error(`This is not JSON. ${(error as Error).message}.`);
+  }
+}
+
+/** Whoever writes JSON needs the service's whole hint, and the place of the mistake: "criterion 2.1" is the first in the second. */
+function located(error: unknown): unknown {
+  if (!(error instanceof EligoError) || error.status !== 400) return error;
+  const places = [...(error.path ?? "").matchAll(/criteria\/(\d+)/g)].map(([, index]) => Number(index) + 1);
+  const where = places.length > 0 && `Look at criterion ${places.join(".")}.`;
+  return new Error([error.message, error.hint, where].filter(Boolean).join(" "));
 }
 
 export function SqlView({ question }: { question: Question }): ReactNode {

@@ -9,6 +9,7 @@ export interface Editing {
   readonly openPath?: Path;
   open(path?: Path): void;
   change(root: Audience): void;
+  clear(): void;
 }
 
 export const EditingContext = createContext<Editing | undefined>(undefined);

@@ -1,5 +1,5 @@
 import type { EligoClient } from "@eligo/client";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useEffect, useState } from "react";
 import type { Question } from "../audience/link.ts";
 import { filtersIn } from "../audience/tree.ts";
 import { useAction } from "../shell/api.ts";
@@ -35,11 +35,17 @@ interface Props {
 export function DownloadDialog({ title, fileName, filtersInUse, children, choose, onClose }: Props): ReactNode {
   const [format, setFormat] = useState<keyof typeof formats>("csv");
   const [content, setContent] = useState<keyof typeof contents>("used");
-  const download = useAction(async (client) => {
-    const { criteria, activeWithinDays } = await choose(client);
-    const fields = { used: filtersInUse, ids: [], all: undefined }[content];
-    return (await client.export(criteria, { activeWithinDays, format, fields })).blob();
-  });
+  const [cancelling] = useState(() => new AbortController());
+  useEffect(() => () => cancelling.abort(), [cancelling]);
+  const download = useAction(
+    async (client) => {
+      const { criteria, activeWithinDays } = await choose(client);
+      const fields = { used: filtersInUse, ids: [], all: undefined }[content];
+      return (await client.export(criteria, { activeWithinDays, format, fields })).blob();
+    },
+    [],
+    cancelling.signal,
+  );
 
   function save(file: Blob): void {
     const href = URL.createObjectURL(file);
@@ -49,7 +55,7 @@ export function DownloadDialog({ title, fileName, filtersInUse, children, choose
   }
 
   return (
-    <FormDialog title={title} confirm="Download" action={download} onDone={save} onClose={onClose}>
+    <FormDialog onlyReads title={title} confirm="Download" action={download} onDone={save} onClose={onClose}>
       {children}
       <Field label="Columns">
         <Select value={content} options={contents} onChange={setContent} />

@@ -1,12 +1,11 @@
-import { type Audience, answered, or, saved } from "@eligo/client";
+import type { Audience } from "@eligo/client";
 import { type ReactNode, useState } from "react";
-import { append, type Group, group as makeGroup, type Path, shapeOf, update } from "../audience/tree.ts";
+import { type Group, group as makeGroup, type Path, shapeOf, update } from "../audience/tree.ts";
 import { describe } from "../audience/words.ts";
-import { FilterPicker } from "../filters/filter-picker.tsx";
 import { useNames } from "../shell/catalogue.ts";
 import { Segments } from "../ui/fields.tsx";
-import { Icon } from "../ui/icon.tsx";
 import { ShowMore } from "../ui/layout.tsx";
+import { AddButtons } from "./add-buttons.tsx";
 import { useEditing } from "./editing.ts";
 import { LeafNode } from "./leaf-node.tsx";
 import { RemoveButton } from "./remove-button.tsx";
@@ -16,19 +15,10 @@ const modes = { all: "All", any: "Any", none: "None" };
 const pageSize = 100;
 
 export function GroupNode({ group, path }: { group: Group; path: Path }): ReactNode {
-  const { question, change, open } = useEditing();
-  const [adding, setAdding] = useState<"criterion" | "group">();
+  const { question, change } = useEditing();
   const [shown, setShown] = useState(pageSize);
   const { mode, children } = group;
   const isRoot = path.length === 0;
-
-  // A group is born with its first criterion, since an empty "any" would match nobody.
-  function add(criterion: Audience): void {
-    const isGroup = adding === "group";
-    change(append(question.criteria, path, isGroup ? or(criterion) : criterion));
-    open([...path, children.length, ...(isGroup ? [0] : [])]);
-    setAdding(undefined);
-  }
 
   return (
     <fieldset className={isRoot ? "group" : `group nested ${mode}`} aria-label={isRoot ? "Audience" : "Group"}>
@@ -52,24 +42,7 @@ export function GroupNode({ group, path }: { group: Group; path: Path }): ReactN
         <Child key={index} node={child} path={[...path, index]} />
       ))}
       <ShowMore hidden={children.length - shown} onClick={() => setShown(shown + pageSize)} />
-      {adding ? (
-        <FilterPicker
-          takesFocus
-          label={adding === "group" ? "The new group’s first criterion" : "Add a criterion here"}
-          onPick={({ filterId }) => add(answered(filterId))}
-          onPickSaved={({ id }) => add(saved(id))}
-          onLeave={() => setAdding(undefined)}
-        />
-      ) : (
-        <div className="row">
-          {(["criterion", "group"] as const).map((what) => (
-            <button key={what} type="button" className="quiet small accent" onClick={() => setAdding(what)}>
-              <Icon name="plus" />
-              Add {what}
-            </button>
-          ))}
-        </div>
-      )}
+      <AddButtons path={path} size={children.length} />
     </fieldset>
   );
 }

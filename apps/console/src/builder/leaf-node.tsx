@@ -82,9 +82,8 @@ function LeafEditor({ leaf, isNegated, path, filter }: Props & { filter: FilterS
   const { Editor } = editors[method];
   const options = Object.fromEntries([...offered, method].map((name) => [name, editors[name].title]));
 
-  function replace(next: Audience | undefined): void {
-    change(update(question.criteria, path, () => negateIf(isNegated, next ?? answered(leaf.filterId))));
-  }
+  const inPlace = (next: Audience): Audience => update(question.criteria, path, () => negateIf(isNegated, next));
+  const replace = (next: Audience | undefined): void => change(inPlace(next ?? answered(leaf.filterId)));
 
   function switchTo(next: Method): void {
     setChosen(next);
@@ -104,6 +103,7 @@ function LeafEditor({ leaf, isNegated, path, filter }: Props & { filter: FilterS
         leaf={leaf}
         filter={filter}
         around={surroundings(question.criteria, path)}
+        inPlace={inPlace}
         activeWithinDays={question.activeWithinDays}
         onChange={replace}
       />

@@ -4,11 +4,12 @@ import { Icon } from "../ui/icon.tsx";
 import { useEditing } from "./editing.ts";
 
 export function RemoveButton({ path, label, text }: { path: Path; label: string; text?: string }): ReactNode {
-  const { question, change, open } = useEditing();
+  const { question, change, clear, open } = useEditing();
 
   function onClick(): void {
     open(undefined);
-    change(remove(question.criteria, path));
+    if (path.length === 0) clear();
+    else change(remove(question.criteria, path));
   }
 
   return (

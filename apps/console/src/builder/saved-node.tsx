@@ -1,9 +1,8 @@
 import { saved as savedAudience } from "@eligo/client";
 import type { ReactNode } from "react";
 import { negateIf, type Path, type SavedReference, update } from "../audience/tree.ts";
-import { describe } from "../audience/words.ts";
-import { useNames, useSavedAudiences } from "../shell/catalogue.ts";
-import { shorten } from "../ui/format.ts";
+import { describeSaved } from "../saved/describe.ts";
+import { useNames, useSavedAudiences, useSavedVersion } from "../shell/catalogue.ts";
 import { useEditing } from "./editing.ts";
 import { IncludeSwitch } from "./include-switch.tsx";
 import { RemoveButton } from "./remove-button.tsx";
@@ -22,18 +21,26 @@ export function SavedNode({
   const { audienceId, version } = saved;
   const latest = useSavedAudiences().data?.find(({ id }) => id === audienceId);
   const isBehind = latest !== undefined && version !== undefined && version < latest.version;
+  const earlier = useSavedVersion(isBehind ? audienceId : undefined, version).data;
+  const used = isBehind ? earlier : latest;
   const name = names.audience(audienceId);
   const moveToLatest = (): void =>
-    change(update(question.criteria, path, () => negateIf(isNegated, savedAudience(audienceId))));
+    change(
+      update(question.criteria, path, () =>
+        negateIf(isNegated, savedAudience(audienceId, { version: latest?.version })),
+      ),
+    );
   return (
     <fieldset className={isNegated ? "leaf leaf-head negated" : "leaf leaf-head"} aria-label={name}>
       <div className="summary grow row">
         <div className="grow saved-name">
-          <strong>{name}</strong> <span className="condition">saved audience</span>
-          {latest && !isBehind && <p className="muted fine">{shorten(describe(latest.criteria, names), 200)}</p>}
-          {isBehind && (
+          <strong>{name}</strong>{" "}
+          <span className="condition">saved audience, {version ? `version ${version}` : "latest version"}</span>
+          {used && <p className="muted fine">{describeSaved(used, names)}</p>}
+          {latest?.deleted && version && <p className="muted fine">It was deleted. This version still applies here.</p>}
+          {isBehind && !latest.deleted && (
             <p className="muted fine">
-              This is version {version}.{" "}
+              It has changed since.{" "}
               <button type="button" className="link" onClick={moveToLatest}>
                 Use version {latest.version}
               </button>

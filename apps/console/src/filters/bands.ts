@@ -13,12 +13,40 @@ export interface Band {
 const wholeFilters = ["age", "approval-count"];
 
 export function bandName(filterId: string, { from, below }: Band): string {
-  const isDate = typeof (from ?? below) === "string";
-  if (from == null) return below == null ? "Any" : `${isDate ? "Before" : "Under"} ${below}`;
-  if (below == null) return `${from} ${isDate ? "or later" : "and over"}`;
-  if (!wholeFilters.includes(filterId)) return `${from} to ${isDate ? "before" : "under"} ${below}`;
+  if (typeof (from ?? below) === "string") return dateBandName({ from, below });
+  if (from == null) return below == null ? "Any" : `Under ${below}`;
+  if (below == null) return `${from} and over`;
+  if (!wholeFilters.includes(filterId)) return `${from} to under ${below}`;
   const last = lastWhole(below);
   return from === last ? String(from) : `${from} to ${last}`;
+}
+
+/** For the axis of a chart. */
+export function bandStart(band: Band): string {
+  return typeof band.from === "string" ? calendarOf(band).format(new Date(band.from)) : String(band.from ?? "");
+}
+
+/** "1990 to 1999", "Mar 2024", or "Before 15 Mar 2024". */
+function dateBandName(band: Band): string {
+  const { from, below } = band;
+  const calendar = calendarOf(band);
+  if (from == null) return `Before ${calendar.format(new Date(below as string))}`;
+  const first = calendar.format(new Date(from));
+  if (below == null) return `${first} or later`;
+  const last = calendar.format(new Date(below).getTime() - 1);
+  return first === last ? first : `${first} to ${last}`;
+}
+
+/** Writes years if both edges begin one, months if both begin one, and otherwise days. */
+function calendarOf({ from, below }: Band): Intl.DateTimeFormat {
+  const allEndIn = (ending: string): boolean =>
+    [from, below].every((edge) => edge == null || String(edge).endsWith(ending));
+  return new Intl.DateTimeFormat("en-GB", {
+    timeZone: "UTC",
+    year: "numeric",
+    month: allEndIn("-01-01") ? undefined : "short",
+    day: allEndIn("-01") ? undefined : "numeric",
+  });
 }
 
 /** Both ends of a range count, so whoever is on the upper edge has to be taken out again. */

@@ -1,5 +1,6 @@
-import type { FilterSummary, SavedAudience } from "@eligo/client";
+import type { FilterSummary, ResponseValue, SavedAudience } from "@eligo/client";
 import { type KeyboardEvent, type ReactNode, useEffect, useId, useRef, useState } from "react";
+import { inPlainWords } from "../shell/failures.ts";
 import { Icon } from "../ui/icon.tsx";
 import { type Offer, useOffers } from "./use-offers.ts";
 
@@ -7,7 +8,8 @@ interface Props {
   readonly label: string;
   readonly placeholder?: string;
   readonly takesFocus?: boolean;
-  onPick(filter: FilterSummary): void;
+  /** `answer` is given if the filter was found by that, and not by its name. */
+  onPick(filter: FilterSummary, answer?: ResponseValue): void;
   /** Given where the pick becomes a criterion, and is not something to group by. */
   onPickSaved?(audience: SavedAudience): void;
   onLeave?(): void;
@@ -38,7 +40,7 @@ export function FilterPicker({
     setText("");
     setActive(0);
     setOpen(false);
-    if ("filter" in offer) onPick(offer.filter);
+    if ("filter" in offer) onPick(offer.filter, offer.answer);
     else onPickSaved?.(offer.audience);
   }
 
@@ -132,7 +134,11 @@ export function FilterPicker({
       )}
       {isOpen && !isListed && (
         <p className="popup padded muted" role="status">
-          {error?.message ?? (isCurrent ? "No filter is called that. Try another word." : "Searching…")}
+          {error
+            ? inPlainWords(error).cause
+            : isCurrent
+              ? "No filter or answer is called that. Try another word."
+              : "Searching…"}
         </p>
       )}
     </div>

@@ -1,14 +1,14 @@
-import type { FilterSummary, SavedAudience } from "@eligo/client";
+import type { FilterSummary, ResponseValue, SavedAudience } from "@eligo/client";
 import { isList } from "@eligo/schema/filters";
 import { use, useMemo } from "react";
 import { AccessContext, useRead } from "../shell/api.ts";
 import { type Catalogue, useCatalogue, useSavedAudiences } from "../shell/catalogue.ts";
-import { includesText } from "../ui/format.ts";
+import { includesText, shorten } from "../ui/format.ts";
 import { browse, gatherGrids, type Section } from "./browse.ts";
 
 /** One line of the picker. */
 export type Offer = { readonly label: string; readonly kind: string } & (
-  | { readonly filter: FilterSummary }
+  | { readonly filter: FilterSummary; readonly answer?: ResponseValue }
   | { readonly audience: SavedAudience }
 );
 
@@ -50,10 +50,16 @@ export function useOffers(search: string, asCriteria: boolean): Offers {
       offers: filters
         .filter(({ filterId }) => mayUseIds || filterId !== "participant-id")
         .slice(0, mostInSection)
-        .map((filter) => ({ filter, label: labelOf(filter, known, isGrid), kind: kindOf(filter) })),
+        .map((filter) => {
+          const answer = includesText(`${filter.title}\n${filter.filterId}`, search)
+            ? undefined
+            : filter.matchingAnswers?.[0];
+          const kind = answer === undefined ? kindOf(filter) : `Answer: ${shorten(String(answer), 24)}`;
+          return { filter, answer, kind, label: labelOf(filter, known, isGrid) };
+        }),
     }));
     const saved = (asCriteria ? (audiences ?? []) : [])
-      .filter(({ id, name }) => includesText(`${name ?? ""}\n${id}`, search))
+      .filter(({ id, name, deleted }) => !deleted && includesText(`${name ?? ""}\n${id}`, search))
       .slice(0, mostInSection)
       .map((audience) => ({ audience, label: audience.name || audience.id, kind: "Saved audience" }));
     // Enter takes the first offer, so in a search they lead only if their name is what is being typed.
@@ -73,7 +79,7 @@ export function useOffers(search: string, asCriteria: boolean): Offers {
 
 /** A filter without answers gives way to one of the same title that has some. */
 function matches(ranked: readonly FilterSummary[], { filters, grids }: Catalogue): Section[] {
-  const found = ranked.map((filter) => filters.get(filter.filterId) ?? filter);
+  const found = ranked.map((filter) => ({ ...filters.get(filter.filterId), ...filter }));
   const answered = new Set(found.filter(({ hasAnswers }) => hasAnswers).map(({ title }) => title));
   const givesWay = ({ hasAnswers, title }: FilterSummary): number => Number(!hasAnswers && answered.has(title));
   return gatherGrids(

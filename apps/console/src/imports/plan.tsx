@@ -1,8 +1,8 @@
 import type { ImportOptions, ImportProgress, ImportReport } from "@eligo/survey-reader";
 import { type ReactNode, use, useId, useState } from "react";
+import { latestAudience } from "../audience/drafts.ts";
 import { go, linkTo } from "../shell/address.ts";
 import { AccessContext, useAction, useRead } from "../shell/api.ts";
-import { recallDraft } from "../shell/drafts.ts";
 import { counted } from "../ui/format.ts";
 import { Empty, Failure, Warnings } from "../ui/states.tsx";
 import { ColumnTable } from "./column-table.tsx";
@@ -160,7 +160,7 @@ function builderLink(report: ImportReport): string {
   const { participants, columns } = report;
   const answers = columns.filter(({ role, answered }) => role === "answer" && answered > 0);
   return linkTo("audience", {
-    ...recallDraft("audience"),
+    ...latestAudience()?.parameters,
     imported: onlyAdds(report) ? String(participants) : undefined,
     by: (answers.find(({ dataType }) => dataType === "string") ?? answers[0])?.filterId,
     ...(columns.some(({ role }) => role === "activeAt") && { active: "any" }),

@@ -1,11 +1,11 @@
 import type { ParticipantData } from "@eligo/client";
-import { type ReactNode, useState } from "react";
+import type { ReactNode } from "react";
 import { useRead } from "../shell/api.ts";
-import { useCatalogue, useNames } from "../shell/catalogue.ts";
-import { SearchBox } from "../ui/fields.tsx";
-import { formatDay, includesText, listSome } from "../ui/format.ts";
-import { Card, ShowMore } from "../ui/layout.tsx";
-import { Loading } from "../ui/states.tsx";
+import { hasCode } from "../shell/failures.ts";
+import { formatDay } from "../ui/format.ts";
+import { Card } from "../ui/layout.tsx";
+import { Failure, Loading } from "../ui/states.tsx";
+import { AnswerList } from "./answer-list.tsx";
 import { type Inquiry, useVerdict } from "./use-verdict.ts";
 
 /** The answers as they stood at the end of the day that is asked about. */
@@ -20,42 +20,24 @@ export function PastAnswersCard({ inquiry, at }: { inquiry: Inquiry; at: string 
   });
   const title = `Answers on ${formatDay(at)}`;
   if (then.data) return <AnswersCard title={title} data={then.data.data} />;
-  const absence = wasAbsent ? "They were not in the panel on that day." : then.error?.message;
-  return <Card title={title}>{absence ? <p className="muted">{absence}</p> : <Loading />}</Card>;
+  if (wasAbsent || hasCode(then.error, "not_found")) {
+    return (
+      <Card title={title}>
+        <p className="muted">They were not in the panel on that day.</p>
+      </Card>
+    );
+  }
+  return <Card title={title}>{then.error ? <Failure error={then.error} retry={then.refetch} /> : <Loading />}</Card>;
 }
 
 export function AnswersCard({ title, data }: { title: string; data: ParticipantData }): ReactNode {
-  const names = useNames();
-  const filters = useCatalogue().data?.filters;
-  const [search, setSearch] = useState("");
-  const [shown, setShown] = useState(20);
-  const found = Object.entries(data)
-    .filter(([filterId, values]) => filterId !== "participant-id" && values.length > 0)
-    .map(([filterId, values]) => ({
-      filterId,
-      title: names.filter(filterId),
-      question: filters?.get(filterId)?.title ?? filterId,
-      text:
-        values.length === 1
-          ? names.value(filterId, values[0] ?? "")
-          : listSome(values, (value) => names.value(filterId, value), ", ", 12),
-    }))
-    .filter(({ question, text }) => includesText(`${question}\n${text}`, search))
-    .sort((a, b) => a.question.localeCompare(b.question));
   return (
-    <Card title={title} aside={<SearchBox label="Search answers" value={search} onChange={setSearch} />}>
-      {found.length === 0 && <p className="muted">No answer holds that text.</p>}
-      <dl className="answers">
-        {found.slice(0, shown).map(({ filterId, title, question, text }) => (
-          <div key={filterId}>
-            <dt className="muted" title={question}>
-              {title}
-            </dt>
-            <dd>{text}</dd>
-          </div>
-        ))}
-      </dl>
-      <ShowMore hidden={found.length - shown} onClick={() => setShown(shown + 200)} />
+    <Card title={title}>
+      <AnswerList
+        answers={Object.entries(data).filter(
+          ([filterId, values]) => filterId !== "participant-id" && values.length > 0,
+        )}
+      />
     </Card>
   );
 }

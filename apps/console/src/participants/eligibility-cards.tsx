@@ -1,4 +1,4 @@
-import type { Eligibility, Quota } from "@eligo/client";
+import type { Eligibility } from "@eligo/client";
 import { type ReactNode, useState } from "react";
 import { go, linkTo } from "../shell/address.ts";
 import { useRead } from "../shell/api.ts";
@@ -16,7 +16,6 @@ export function EligibilityCard({ inquiry }: { inquiry: Inquiry }): ReactNode {
   const { id, at } = inquiry;
   const studies = useStudies();
   const { study, verdict } = useVerdict(inquiry);
-  const quotas = studies.data?.find((other) => other.id === study)?.quotas ?? [];
   const day = useDraft(at ?? "", (text) => go(linkTo("participants", { id, study, at: text || undefined })));
   return (
     <Card title="Can they take a study?" aside={study !== undefined && <a href={studyLink(study)}>Open the study</a>}>
@@ -48,7 +47,7 @@ export function EligibilityCard({ inquiry }: { inquiry: Inquiry }): ReactNode {
                   />
                 </Field>
               </div>
-              <Loaded read={verdict}>{(data) => <Verdict verdict={data} quotas={quotas} />}</Loaded>
+              <Loaded read={verdict}>{(data) => <Verdict verdict={data} />}</Loaded>
             </>
           )
         }
@@ -57,9 +56,9 @@ export function EligibilityCard({ inquiry }: { inquiry: Inquiry }): ReactNode {
   );
 }
 
-function Verdict({ verdict, quotas }: { verdict: Eligibility; quotas: readonly Quota[] }): ReactNode {
-  const { eligible, explanation } = verdict;
-  const lines = reasonsInWords(verdict, quotas, useNames());
+function Verdict({ verdict }: { verdict: Eligibility }): ReactNode {
+  const { eligible, explanation, studyVersion } = verdict;
+  const lines = reasonsInWords(verdict, useNames());
   return (
     <>
       <Notice tone={eligible ? "good" : "warn"}>
@@ -72,6 +71,7 @@ function Verdict({ verdict, quotas }: { verdict: Eligibility; quotas: readonly Q
           </ul>
         </div>
       </Notice>
+      {studyVersion && <p className="muted fine">By version {studyVersion} of the study.</p>}
       {explanation && (
         <ul className="explained" aria-label="Criteria">
           <ExplainedTree node={explanation} />

@@ -4,7 +4,8 @@ import { shapeOf } from "../audience/tree.ts";
 import { describe } from "../audience/words.ts";
 import { useNames } from "../shell/catalogue.ts";
 import { Icon } from "../ui/icon.tsx";
-import { type ExplainedLeaf, theirs } from "./failures.ts";
+import { LongList } from "../ui/long-list.tsx";
+import type { ExplainedLeaf } from "./failures.ts";
 
 const headings = { all: "All of these", any: "Any of these", none: "None of these", notAll: "Not all of these" };
 
@@ -30,7 +31,7 @@ export function ExplainedTree({ node, wanted = true }: { node: Explanation; want
         ) : (
           describe(node, names)
         )}
-        {shape.kind === "leaf" && <p className="muted fine">{theirs(shape.leaf as ExplainedLeaf, names)}</p>}
+        {shape.kind === "leaf" && <Theirs leaf={shape.leaf as ExplainedLeaf} />}
         {children.length > 0 && (
           <ul>
             {children.map((child, index) => (
@@ -41,5 +42,15 @@ export function ExplainedTree({ node, wanted = true }: { node: Explanation; want
         )}
       </div>
     </li>
+  );
+}
+
+function Theirs({ leaf: { filterId, values } }: { leaf: ExplainedLeaf }): ReactNode {
+  const names = useNames();
+  if (values.length === 0) return <p className="muted fine">They have no answer</p>;
+  return (
+    <p className="muted fine">
+      Theirs: <LongList first={4} items={values.map((value) => names.value(filterId, value))} />
+    </p>
   );
 }

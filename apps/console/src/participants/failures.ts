@@ -16,7 +16,7 @@ export function failures(node: Explanation, names: Names, wanted = true): string
   return needsEach ? node.criteria.flatMap((child) => failures(child, names, wanted)) : [needs];
 }
 
-export function theirs({ filterId, values }: ExplainedLeaf, names: Names): string {
+function theirs({ filterId, values }: ExplainedLeaf, names: Names): string {
   return values.length === 0
     ? "They have no answer"
     : `Theirs: ${listSome(values, (value) => names.value(filterId, value))}`;

@@ -6,6 +6,7 @@ import { useNames } from "../shell/catalogue.ts";
 import { counted, formatInstant, listSome } from "../ui/format.ts";
 import { Card } from "../ui/layout.tsx";
 import { Loaded } from "../ui/states.tsx";
+import { AnswerList, type Answers } from "./answer-list.tsx";
 
 export function HistoryCard({ id }: { id: string }): ReactNode {
   return (
@@ -17,7 +18,6 @@ export function HistoryCard({ id }: { id: string }): ReactNode {
 
 /** One page of events, and after it the next once that is asked for. */
 function HistoryPage({ id, limit, cursor }: { id: string; limit: number; cursor?: string }): ReactNode {
-  const names = useNames();
   const [wantsMore, setWantsMore] = useState(false);
   const page = useRead(["history", id, cursor], (client) => client.history(id, { limit, cursor }));
   return (
@@ -26,12 +26,7 @@ function HistoryPage({ id, limit, cursor }: { id: string; limit: number; cursor?
         <>
           <ol className="history">
             {events.map((event) => (
-              <li key={event.version}>
-                <span>{describeEvent(event, names)}</span>
-                <time className="muted fine" dateTime={event.occurredAt}>
-                  {formatInstant(event.occurredAt)}
-                </time>
-              </li>
+              <EventLine key={event.version} event={event} />
             ))}
           </ol>
           {next && wantsMore && <HistoryPage id={id} limit={500} cursor={next} />}
@@ -44,6 +39,40 @@ function HistoryPage({ id, limit, cursor }: { id: string; limit: number; cursor?
       )}
     </Loaded>
   );
+}
+
+function EventLine({ event }: { event: HistoryEvent }): ReactNode {
+  const [isOpen, setOpen] = useState(false);
+  const answers = answersIn(event);
+  const isSummary =
+    answers.length > 0 && (event.type !== "ParticipantQuestionAnswered" || isCut(event.responses as ResponseValue[]));
+  return (
+    <li>
+      <div className="event">
+        <span>
+          {describeEvent(event, useNames())}{" "}
+          {isSummary && (
+            <button type="button" className="link fine" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+              {isOpen ? "Hide" : "Show the answers"}
+            </button>
+          )}
+        </span>
+        <time className="muted fine" dateTime={event.occurredAt}>
+          {formatInstant(event.occurredAt)}
+        </time>
+      </div>
+      {isOpen && <AnswerList answers={answers} />}
+    </li>
+  );
+}
+
+function answersIn({ filterId, responses, answers = [], lists = {} }: HistoryEvent): Answers {
+  if (typeof filterId === "string") return [[filterId, responses as ResponseValue[]]];
+  return [...(answers as Answers), ...Object.entries(lists as Record<string, string[]>)];
+}
+
+function isCut(responses: readonly ResponseValue[]): boolean {
+  return listSome(responses, String) !== responses.join(", ");
 }
 
 const plainEvents: Readonly<Record<string, string>> = {
@@ -70,7 +99,7 @@ function describeEvent(event: HistoryEvent, names: Names): string {
     return responses.length === 0 ? `Cleared ${title}` : `Answered ${title}: ${listSome(responses, String)}`;
   }
   if (event.type === "ParticipantRecorded") {
-    const answers = event.answers as [filterId: string, responses: unknown][];
+    const answers = answersIn(event);
     const titles = listSome(answers, ([filterId]) => names.filter(filterId), " and ");
     return `${counted(answers.length, "answer")} recorded${titles && `: ${titles}`}`;
   }

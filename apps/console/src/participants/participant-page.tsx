@@ -1,24 +1,28 @@
-import type { ReactNode } from "react";
+import { useQueryClient } from "@tanstack/react-query";
+import type { FormEvent, ReactNode } from "react";
 import { everybody } from "../audience/tree.ts";
 import { go, linkTo, type Parameters } from "../shell/address.ts";
 import { useRead } from "../shell/api.ts";
-import { counted } from "../ui/format.ts";
 import { Icon } from "../ui/icon.tsx";
 import { PageHead } from "../ui/layout.tsx";
-import { Empty, Loaded, Notice } from "../ui/states.tsx";
-import { AdminActions } from "./admin-actions.tsx";
-import { AnswersCard, PastAnswersCard } from "./answers-card.tsx";
-import { EligibilityCard, OpenStudiesCard } from "./eligibility-cards.tsx";
-import { HistoryCard } from "./history-card.tsx";
-import type { Inquiry } from "./use-verdict.ts";
+import { Empty, Loaded } from "../ui/states.tsx";
+import { Participant } from "./participant.tsx";
 
 export function ParticipantPage({ parameters }: { parameters: Parameters }): ReactNode {
-  const { id, study, at, erased } = parameters;
-  const lookUp = (form: FormData): void => go(linkTo("participants", { id: String(form.get("id")).trim() }));
+  const { id, study, at } = parameters;
+  const queries = useQueryClient();
+
+  function lookUp(event: FormEvent<HTMLFormElement>): void {
+    event.preventDefault();
+    const typed = String(new FormData(event.currentTarget).get("id"));
+    if (id && [typed, typed.trim()].includes(id)) void queries.invalidateQueries();
+    else go(linkTo("participants", { id: typed.trim() }));
+  }
+
   return (
     <>
       <PageHead title="Participants" lead="See what someone answered, and why they can or cannot take a study.">
-        <form className="joined" action={lookUp}>
+        <form className="joined" onSubmit={lookUp}>
           <div className="search">
             <Icon name="search" />
             <input
@@ -26,6 +30,8 @@ export function ParticipantPage({ parameters }: { parameters: Parameters }): Rea
               name="id"
               aria-label="Participant id"
               placeholder="Participant id"
+              // The browser would offer the ids to whoever uses it next.
+              autoComplete="off"
               required
               defaultValue={id}
             />
@@ -35,45 +41,7 @@ export function ParticipantPage({ parameters }: { parameters: Parameters }): Rea
           </button>
         </form>
       </PageHead>
-      {erased && <Notice tone="good">The participant is erased.</Notice>}
-      {id ? <Participant key={id} inquiry={{ id, study, at }} /> : <Examples />}
-    </>
-  );
-}
-
-function Participant({ inquiry }: { inquiry: Inquiry }): ReactNode {
-  const { id, at } = inquiry;
-  const person = useRead(["participant", id], (client) => client.getParticipant(id));
-  return (
-    <>
-      <Loaded read={person}>
-        {({ banned, version, data }) => (
-          <>
-            <div className="row">
-              <span className="emblem">
-                <Icon name="person" />
-              </span>
-              <h2 className="person">{id}</h2>
-              <span className="badge">{counted(version, "event")}</span>
-              {banned && <span className="badge bad">Banned</span>}
-              <AdminActions id={id} isBanned={banned} />
-            </div>
-            <div className="columns">
-              <div className="stack">
-                <EligibilityCard inquiry={inquiry} />
-                <OpenStudiesCard id={id} />
-                <HistoryCard id={id} />
-              </div>
-              {at === undefined ? (
-                <AnswersCard title="Answers" data={data} />
-              ) : (
-                <PastAnswersCard inquiry={inquiry} at={at} />
-              )}
-            </div>
-          </>
-        )}
-      </Loaded>
-      {person.error && <Examples />}
+      {id ? <Participant key={id} inquiry={{ id, study, at }} ifUnknown={<Examples />} /> : <Examples />}
     </>
   );
 }

@@ -1,4 +1,4 @@
-import type { Eligibility, Quota, QuotaVerdict, Reason } from "@eligo/client";
+import type { Eligibility, QuotaVerdict, Reason } from "@eligo/client";
 import type { Names } from "../audience/words.ts";
 import { formatCount, listSome } from "../ui/format.ts";
 import { failures } from "./failures.ts";
@@ -16,8 +16,8 @@ const reasonTexts: Record<Reason, string> = {
   not_yet_known: "The participant or the study did not exist yet on that day.",
 };
 
-/** A sentence for each thing that stands in someone's way. `quotas` are the study's, which have the cells' names. */
-export function reasonsInWords(verdict: Eligibility, quotas: readonly Quota[], names: Names): string[] {
+/** A sentence for each thing that stands in someone's way. */
+export function reasonsInWords(verdict: Eligibility, names: Names): string[] {
   const { reasons, explanation, excludedBy = [], notYetKnown = [] } = verdict;
   const detailsOf = (reason: Reason): string[] => {
     switch (reason) {
@@ -30,14 +30,7 @@ export function reasonsInWords(verdict: Eligibility, quotas: readonly Quota[], n
       case "not_yet_known":
         return notYetKnown.map((which) => `The ${which} did not exist yet on that day.`);
       default:
-        return (verdict.quotas ?? [])
-          .filter((quota) => quota.reason === reason)
-          .map((quota) =>
-            quotaFailure(
-              quota,
-              quotas.find(({ id }) => id === quota.id),
-            ),
-          );
+        return (verdict.quotas ?? []).filter((quota) => quota.reason === reason).map(quotaFailure);
     }
   };
   return [
@@ -45,10 +38,10 @@ export function reasonsInWords(verdict: Eligibility, quotas: readonly Quota[], n
   ];
 }
 
-function quotaFailure({ id, cells }: QuotaVerdict, quota?: Quota): string {
-  const name = quota?.name || id;
+function quotaFailure({ id, name: given, cells }: QuotaVerdict): string {
+  const name = given || id;
   if (cells.length === 0) return `They fit no cell of the quota “${name}”.`;
   const describeCell = (cell: QuotaVerdict["cells"][number]): string =>
-    `“${quota?.cells.find((other) => other.id === cell.id)?.name || cell.id}” (${formatCount(cell.taken)} of ${formatCount(cell.size)})`;
+    `“${cell.name || cell.id}” (${formatCount(cell.taken)} of ${formatCount(cell.size)})`;
   return `The quota “${name}” is full for them: ${listSome(cells.map(describeCell), String, " and ")}.`;
 }

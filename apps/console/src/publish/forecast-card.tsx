@@ -62,8 +62,9 @@ function Figures({ forecast }: { forecast: Forecast }): ReactNode {
 function Verdict({ forecast, feasibility }: { forecast: Forecast; feasibility: Feasibility }): ReactNode {
   const { proposal, amongActive } = forecast;
   const { feasible, exact, largest, places } = feasibility;
-  const { phrase } = useCounts();
-  const ofPlaces = (count: number | null): string => `${phrase(count)} of the ${counted(places, "place")}`;
+  const { phrase, fewestShown = 0 } = useCounts();
+  const ofPlaces = (count: number | null): string =>
+    `${count === null && places <= fewestShown ? "some" : phrase(count)} of the ${counted(places, "place")}`;
   if (places === 0) return <Notice tone="warn">With no places, nobody can start.</Notice>;
   if (!feasible) {
     return (

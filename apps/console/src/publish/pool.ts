@@ -1,4 +1,5 @@
 import { type Audience, and, not, or, type QuotaFields, type Study, select } from "@eligo/client";
+import { cellsWithPlaces } from "./quota-draft.ts";
 
 // A study that is not published yet has no count of its own, so its rules are asked as an audience.
 
@@ -32,5 +33,5 @@ export function pool(recruitment: Recruitment): Audience {
 }
 
 export function inEveryQuota(quotas: readonly QuotaFields[]): Audience {
-  return and(...quotas.map(({ cells }) => or(...cells.map(({ criteria }) => criteria))));
+  return and(...quotas.map((quota) => or(...cellsWithPlaces(quota).map(({ criteria }) => criteria))));
 }

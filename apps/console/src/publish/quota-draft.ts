@@ -1,4 +1,4 @@
-import { type Audience, and, type Quota, type QuotaFields } from "@eligo/client";
+import { type Audience, and, type CellFields, type Quota, type QuotaFields } from "@eligo/client";
 import { shorten } from "../ui/format.ts";
 import { freeId } from "../ui/ids.ts";
 
@@ -36,6 +36,9 @@ export interface Division {
 export const mostQuotas = 10;
 export const mostCells = 500;
 
+/** The service takes only positive weights. A cell with this one stays in its quota, and never wins a place. */
+const noShare = 1e-20;
+
 export function countCells(divisions: readonly Division[]): number {
   return divisions.reduce((product, { parts }) => product * parts.length, 1);
 }
@@ -71,25 +74,36 @@ export function draftOfQuota({ id, name, cells }: Quota): QuotaDraft {
       id,
       name,
       criteria,
-      amount: String(weight ?? places),
+      amount: String(weight === undefined ? places : shareOf(weight)),
     })),
   };
 }
 
-/** `people` is how many of the audience match each cell. A weight must be positive, so a cell with no share is left out. */
+/** `people` is how many of the audience match each cell. */
 export function quotaFields({ id, name, sizing, cells }: QuotaDraft, people: readonly number[] = []): QuotaFields {
-  const sized = cells.flatMap(({ amount, ...cell }, index): QuotaFields["cells"] => {
-    if (sizing === "places") return [{ ...cell, places: Number(amount) }];
-    const weight = { equal: 1, audience: people[index] ?? 0, shares: Number(amount) }[sizing];
-    return weight > 0 ? [{ ...cell, weight }] : [];
+  const sized = cells.map(({ amount, ...cell }, index) => {
+    if (sizing === "places") return { ...cell, places: Number(amount) };
+    const share = { equal: 1, audience: people[index] ?? 0, shares: Number(amount) }[sizing];
+    return { ...cell, weight: Math.max(share, noShare) };
   });
-  // With nobody in any cell there is no mix to follow. Equal cells then show that each is short.
-  return sized.length > 0 ? { id, name, cells: sized } : quotaFields({ id, name, sizing: "equal", cells });
+  return { id, name, cells: sized };
 }
 
-/** Cells with fixed places hold no larger sample, so for one they keep only their proportions. */
-export function scaledTo(size: number, quota: QuotaFields): QuotaFields {
-  const room = quota.cells.reduce((sum, { places = Infinity }) => sum + places, 0);
-  if (room >= size || room === 0) return quota;
-  return { ...quota, cells: quota.cells.flatMap(({ places, ...cell }) => (places ? { ...cell, weight: places } : [])) };
+export function shareOf(weight: number): number {
+  return weight > noShare ? weight : 0;
+}
+
+/** Those who fit only a cell with no share or no places cannot take the study. */
+export function cellsWithPlaces({ cells }: QuotaFields): QuotaFields["cells"] {
+  return cells.filter(({ places, weight = 0 }) => (places ?? shareOf(weight)) > 0);
+}
+
+/** A quota of fixed places for a sample of another size than the study's `places`. It keeps its proportions. */
+export function scaledTo(size: number, quota: QuotaFields, places: number): QuotaFields {
+  const room = quota.cells.reduce((sum, cell) => sum + (cell.places ?? Infinity), 0);
+  if (room === Infinity || room === 0 || places === 0 || size === Math.min(places, room)) return quota;
+  // Cells that hold more than the study are upper bounds, and stay as loose as they were.
+  const scaled = ({ places: held = 0, ...cell }: CellFields): CellFields =>
+    room > places ? { ...cell, places: Math.ceil((held * size) / places) } : { ...cell, weight: held };
+  return { ...quota, cells: cellsWithPlaces(quota).map(scaled) };
 }

@@ -95,7 +95,7 @@ export function QuotaEditor({ quota, forecast, isStale, onChange, onRemove }: Pr
         </tbody>
       </table>
       {sizing === "shares" && (
-        <p className="muted fine">Shares need not add up to 100. A share of 0 leaves its cell out.</p>
+        <p className="muted fine">Shares need not add up to 100. A cell with a share of 0 stays, and has no places.</p>
       )}
       {sizing === "audience" && [...(people?.values() ?? [])].includes(null) && (
         <p className="muted fine">The share of a cell with {figure(null)} people is an estimate.</p>

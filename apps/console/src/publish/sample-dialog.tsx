@@ -8,23 +8,30 @@ import { Field, Select } from "../ui/fields.tsx";
 import { counted, formatCount } from "../ui/format.ts";
 import { scaledTo } from "./quota-draft.ts";
 
-interface Props {
+/** Whom a sample is drawn from, and the places that it is meant for. */
+export interface SampleFrame {
   readonly criteria: Audience;
+  readonly places: number;
+  readonly quotas: readonly QuotaFields[];
+}
+
+interface Props {
   readonly cells: readonly { readonly criteria: Audience }[];
   readonly size: number | null;
   readonly activeWithinDays: number | null;
-  quotas(client: EligoClient): Promise<readonly QuotaFields[]>;
+  readFrame(client: EligoClient): Promise<SampleFrame>;
   onClose(): void;
 }
 
-export function SampleDialog({ criteria, cells, activeWithinDays: days, quotas, onClose, ...first }: Props): ReactNode {
+export function SampleDialog({ cells, activeWithinDays: days, readFrame, onClose, ...first }: Props): ReactNode {
   const [typedSize, setSize] = useState(String(first.size || 100));
   const [among, setAmong] = useState<"everyone" | "active">("everyone");
   const [seed, setSeed] = useState(() => String(1 + Math.floor(Math.random() * 9999)));
 
   async function draw(client: EligoClient): Promise<Question> {
     const size = Number(typedSize);
-    const sample = { size, seed, quotas: (await quotas(client)).map((quota) => scaledTo(size, quota)) };
+    const { criteria, places, quotas } = await readFrame(client);
+    const sample = { size, seed: seed.trim(), quotas: quotas.map((quota) => scaledTo(size, quota, places)) };
     const options = { activeWithinDays: among === "active" ? days : null, sample, fields: [], limit: 10_000 };
     const pages = await everyPage((cursor) => client.search(criteria, { ...options, cursor })).catch((error) => {
       throw error instanceof EligoError && error.largest !== undefined ? tooFew(size, error.largest) : error;

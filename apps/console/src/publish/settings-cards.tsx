@@ -2,17 +2,19 @@ import { type ReactNode, useState } from "react";
 import { useStudies } from "../shell/catalogue.ts";
 import { statusNames } from "../studies/standing.ts";
 import { Field, Select } from "../ui/fields.tsx";
+import { listSome } from "../ui/format.ts";
 import { Card } from "../ui/layout.tsx";
+import { Failure } from "../ui/states.tsx";
 import { TickList } from "../ui/tick-list.tsx";
-import type { StudyDraft } from "./study-draft.ts";
+import { conflictsOf } from "./pool.ts";
+import { idOf, type StudyDraft } from "./study-draft.ts";
 
 interface Props {
-  readonly id: string;
   readonly draft: StudyDraft;
   onChange(change: Partial<StudyDraft>): void;
 }
 
-export function SettingsCard({ id, draft, isPublished, onChange }: Props & { isPublished: boolean }): ReactNode {
+export function SettingsCard({ draft, isPublished, onChange }: Props & { isPublished: boolean }): ReactNode {
   return (
     <Card title="Settings">
       <div className="pair roomy">
@@ -21,7 +23,14 @@ export function SettingsCard({ id, draft, isPublished, onChange }: Props & { isP
         </Field>
         {!isPublished && (
           <Field label="Study id" hint="Other systems know the study by this. It cannot be changed later.">
-            <input required maxLength={256} value={id} onChange={({ target }) => onChange({ id: target.value })} />
+            <input
+              required
+              pattern=".*\S.*"
+              maxLength={256}
+              readOnly={draft.sentAs !== undefined}
+              value={idOf(draft)}
+              onChange={({ target }) => onChange({ id: target.value })}
+            />
           </Field>
         )}
       </div>
@@ -54,13 +63,16 @@ export function SettingsCard({ id, draft, isPublished, onChange }: Props & { isP
   );
 }
 
-export function ExclusionsCard({ id, draft: { excludes }, onChange }: Omit<Props, "id"> & { id?: string }): ReactNode {
+export function ExclusionsCard({ id, draft: { excludes }, onChange }: Props & { id?: string }): ReactNode {
   // A study can exclude one that was never published here, and is known only from events.
   const [first] = useState(excludes);
-  const published = (useStudies().data ?? []).map((study) => [study.id, study.name || study.id] as const);
-  const others = new Map([...first.map((other) => [other, other] as const), ...published]);
+  const studies = useStudies({ isLive: true });
+  const published = (studies.data ?? []).map((study) => [study.id, study.name || study.id] as const);
+  const others = new Map([...[...first, ...excludes].map((other) => [other, other] as const), ...published]);
   if (id !== undefined) others.delete(id);
+  if (!studies.data && studies.error) return <Failure error={studies.error} retry={studies.refetch} />;
   if (others.size === 0) return null;
+  const excluders = conflictsOf(id, [], studies.data).map((other) => `“${others.get(other)}”`);
   return (
     <Card title="Exclusions">
       <p className="muted">Nobody can take both this study and one that you tick.</p>
@@ -70,6 +82,11 @@ export function ExclusionsCard({ id, draft: { excludes }, onChange }: Omit<Props
         searchLabel="Search studies"
         onChange={(ticked) => onChange({ excludes: ticked })}
       />
+      {excluders.length > 0 && (
+        <p className="muted fine">
+          Ticked or not, it is excluded by the settings of {listSome(excluders, String, " and ")}.
+        </p>
+      )}
     </Card>
   );
 }

@@ -1,4 +1,5 @@
 import type { Study, StudyFields, StudyStatus } from "@eligo/client";
+import { idFrom } from "../ui/ids.ts";
 import { draftOfQuota, type QuotaDraft } from "./quota-draft.ts";
 
 /** A study's settings as the form holds them. Numbers are the text that was typed. */
@@ -6,6 +7,8 @@ export interface StudyDraft {
   readonly name: string;
   /** Until one is typed, the id follows the name. */
   readonly id?: string;
+  /** The id under which it was sent, until a reply says whether it is published. */
+  readonly sentAs?: string;
   readonly status: StudyStatus;
   readonly places: string;
   readonly minutes: string;
@@ -26,6 +29,10 @@ export function draftOf({ name, status, places, timeLimitSeconds, excludes, quot
   };
 }
 
+export function idOf({ sentAs, id, name }: StudyDraft): string {
+  return sentAs ?? id ?? idFrom(name);
+}
+
 export function placesOf({ places }: Pick<StudyDraft, "places">): number | null {
   return places === "" ? null : Number(places);
 }
@@ -44,6 +51,8 @@ export function faultIn(draft: Pick<StudyDraft, "places" | "quotas">): string | 
   if (places === null && draft.quotas.some(({ sizing }) => sizing !== "places"))
     return "Give the number of places, so that the quotas can share them out.";
   for (const { id, name, sizing, cells } of draft.quotas) {
+    if ((sizing === "places" || sizing === "shares") && cells.some(({ amount }) => amount === ""))
+      return `Give every cell of “${name || id}” a number. It may be 0.`;
     const amounts = cells.map(({ amount }) => Number(amount));
     if (sizing === "places" && !amounts.every(isWhole)) return `The places of “${name || id}” must be whole numbers.`;
     if (sizing === "shares" && (amounts.some((share) => share < 0) || amounts.every((share) => share === 0)))

@@ -1,15 +1,10 @@
 import type { Audience, Study } from "@eligo/client";
-import { type FormEvent, type ReactNode, use, useId, useState } from "react";
+import { type ReactNode, use, useRef, useState } from "react";
 import { AudienceSummary } from "../audience/summary.tsx";
-import { go } from "../shell/address.ts";
-import { AccessContext, onConflict, useAction, useRead } from "../shell/api.ts";
+import { AccessContext, useRead } from "../shell/api.ts";
 import { useCatalogue, useStudies } from "../shell/catalogue.ts";
-import { forgetDrafts } from "../shell/drafts.ts";
-import { changedMeanwhile, studyLink, studyReads } from "../studies/links.ts";
 import { Icon } from "../ui/icon.tsx";
-import { idFrom } from "../ui/ids.ts";
 import { Card } from "../ui/layout.tsx";
-import { Failure } from "../ui/states.tsx";
 import { useSettled } from "../ui/use-settled.ts";
 import { AddQuotaDialog } from "./add-quota-dialog.tsx";
 import { type Proposal, readForecast, settleQuotas } from "./forecast.ts";
@@ -19,7 +14,7 @@ import { mostQuotas } from "./quota-draft.ts";
 import { QuotaEditor } from "./quota-editor.tsx";
 import { SampleDialog } from "./sample-dialog.tsx";
 import { ExclusionsCard, SettingsCard } from "./settings-cards.tsx";
-import { faultIn, placesOf, type StudyDraft, settingsOf } from "./study-draft.ts";
+import { faultIn, placesOf, type StudyDraft } from "./study-draft.ts";
 
 interface Props {
   readonly criteria: Audience;
@@ -29,16 +24,32 @@ interface Props {
   readonly draft: StudyDraft;
   /** Stands beside the audience, to change it. */
   readonly audienceLink?: ReactNode;
-  onChange(draft: StudyDraft): void;
+  /** Stands above the buttons: what came of the last try. */
+  readonly outcome: ReactNode;
+  /** Stands among the buttons. */
+  readonly children?: ReactNode;
+  readonly isSending: boolean;
+  onChange(change: Partial<StudyDraft>): void;
+  onSubmit(proposal: Proposal): void;
 }
 
-export function StudyForm({ criteria, activeWithinDays, published, draft, audienceLink, onChange }: Props): ReactNode {
-  const formId = useId();
+export function StudyForm(props: Props): ReactNode {
+  const {
+    criteria,
+    activeWithinDays,
+    published,
+    draft,
+    audienceLink,
+    outcome,
+    children,
+    isSending,
+    onChange: change,
+    onSubmit,
+  } = props;
+  const form = useRef<HTMLFormElement>(null);
   const mayDraw = use(AccessContext).scope === "admin" && !published;
   const [dialog, setDialog] = useState<"quota" | "sample">();
   const close = (): void => setDialog(undefined);
-  const change = (some: Partial<StudyDraft>): void => onChange({ ...draft, ...some });
-  const id = published?.id ?? draft.id ?? idFrom(draft.name);
   const { places, quotas } = draft;
 
   const conflicts = conflictsOf(published?.id, draft.excludes, useStudies().data);
@@ -47,35 +58,20 @@ export function StudyForm({ criteria, activeWithinDays, published, draft, audien
   const settled = useSettled(proposal);
   const forecast = useRead(["forecast", settled], (client) => readForecast(client, settled), { keepLast: true });
   const isStale = forecast.isPlaceholderData || JSON.stringify(settled) !== JSON.stringify(proposal);
+  const sampleSize = placesOf(draft) ?? forecast.data?.feasibility?.places ?? null;
 
-  const save = useAction(async (client) => {
-    const fault = faultIn(draft);
-    if (fault) throw new Error(fault);
-    const fields = { ...settingsOf(draft), quotas: await settleQuotas(client, proposal) };
-    return published
-      ? client.patchStudy(id, fields, { ifVersion: published.version }).catch(onConflict(changedMeanwhile))
-      : client
-          .putStudy(id, { ...fields, criteria }, { ifVersion: 0 })
-          .catch(onConflict("A study already has this id. Choose another."));
-  }, studyReads);
-
-  function onSubmit(event: FormEvent): void {
-    event.preventDefault();
-    save.mutate(undefined, {
-      onSuccess() {
-        if (!published) forgetDrafts("study");
-        go(studyLink(id));
-      },
-    });
+  // The button stands outside the form, so that Enter in a field never publishes a study that is half filled in.
+  function submit(): void {
+    if (form.current?.reportValidity()) onSubmit(proposal);
   }
 
   return (
     <div className="columns">
-      <form id={formId} className="stack" onSubmit={onSubmit}>
+      <form ref={form} className="stack" inert={isSending} onSubmit={(event) => event.preventDefault()}>
         <Card title="Audience" aside={audienceLink}>
           <AudienceSummary criteria={criteria} />
         </Card>
-        <SettingsCard id={id} draft={draft} isPublished={published !== undefined} onChange={change} />
+        <SettingsCard draft={draft} isPublished={published !== undefined} onChange={change} />
         <Card
           title="Quotas"
           aside={
@@ -108,7 +104,7 @@ export function StudyForm({ criteria, activeWithinDays, published, draft, audien
       </form>
       <div className="stack beside">
         <ForecastCard read={forecast} isStale={isStale} />
-        {save.error && <Failure error={save.error} />}
+        {outcome}
         <div className="row end">
           {mayDraw && (
             <button type="button" disabled={faultIn(draft) !== undefined} onClick={() => setDialog("sample")}>
@@ -116,12 +112,8 @@ export function StudyForm({ criteria, activeWithinDays, published, draft, audien
               Draw a sample
             </button>
           )}
-          {published && (
-            <a className="button" href={studyLink(id)}>
-              Discard
-            </a>
-          )}
-          <button type="submit" form={formId} className="primary" disabled={save.isPending}>
+          {children}
+          <button type="button" className="primary" disabled={isSending} onClick={submit}>
             {published ? "Save" : "Publish"}
           </button>
         </div>
@@ -139,11 +131,14 @@ export function StudyForm({ criteria, activeWithinDays, published, draft, audien
       )}
       {dialog === "sample" && (
         <SampleDialog
-          criteria={newcomers(proposal)}
           cells={quotas.flatMap(({ cells }) => cells)}
-          size={placesOf(draft) ?? forecast.data?.feasibility?.places ?? null}
+          size={sampleSize}
           activeWithinDays={forecast.data?.active.activeWithinDays ?? null}
-          quotas={(client) => settleQuotas(client, proposal)}
+          readFrame={async (client) => ({
+            criteria: newcomers(proposal),
+            places: sampleSize ?? Infinity,
+            quotas: await settleQuotas(client, proposal),
+          })}
           onClose={close}
         />
       )}

@@ -1,4 +1,4 @@
-import { EligoClient, EligoError } from "@eligo/client";
+import { type EligoClient, EligoError } from "@eligo/client";
 import {
   keepPreviousData,
   type UseMutationResult,
@@ -7,7 +7,9 @@ import {
   useQuery,
   useQueryClient,
 } from "@tanstack/react-query";
-import { createContext, use } from "react";
+import { createContext, use, useId, useRef } from "react";
+import { ConsoleClient } from "./client.ts";
+import { mayPass } from "./failures.ts";
 
 export type Access = Awaited<ReturnType<EligoClient["access"]>>;
 
@@ -24,43 +26,60 @@ interface ReadOptions {
   readonly isLive?: boolean;
 }
 
-/** Each reply is filed under its `question`, so a slow one can never stand in for a newer one. */
+/**
+ * Each reply is filed under its `question`, so a slow one can never stand in for a newer one. After a failure that may
+ * pass, it asks again by itself.
+ */
 export function useRead<Data>(
   question: readonly unknown[],
   read: (client: EligoClient) => Promise<Data>,
-  { keepLast, isLive, ...options }: ReadOptions = {},
+  { keepLast, isLive = false, ...options }: ReadOptions = {},
 ): UseQueryResult<Data> {
   const key = use(KeyContext);
+  const tookMs = useRef(0);
+
+  function pauseMs(error: Error | null): number | undefined {
+    if (!error) return isLive ? 2000 : undefined;
+    if (!mayPass(error)) return undefined;
+    if (error instanceof EligoError && error.retryAfterSeconds) return 1000 * error.retryAfterSeconds;
+    // What is read once and for all may be costly, such as the plan of an import.
+    return options.staleTime === Infinity ? undefined : isLive ? 2000 : 10_000;
+  }
+
   return useQuery({
     queryKey: question,
-    queryFn: ({ signal }) => read(new EligoClient({ url: "", key, signal })),
+    queryFn({ signal }) {
+      const startedAt = performance.now();
+      return read(new ConsoleClient({ url: "", key, signal })).finally(() => {
+        tookMs.current = performance.now() - startedAt;
+      });
+    },
     placeholderData: keepLast ? keepPreviousData : undefined,
-    refetchInterval: ({ state }) => (isLive && mayPass(state.error) ? 2000 : false),
+    refetchInterval({ state }) {
+      const pause = pauseMs(state.error);
+      // A slow read is repeated less often, so that an open tab adds little to the load of a busy service.
+      return pause !== undefined && Math.max(pause, 4 * tookMs.current);
+    },
     ...options,
   });
 }
 
-/** Whether asking again could give another outcome. */
-export function mayPass(error: Error | null): boolean {
-  return !(error instanceof EligoError) || error.status >= 429;
-}
-
-/** Replaces the service's refusal of a write that another has overtaken with a message that fits the form. */
-export function onConflict(message: string): (error: unknown) => never {
-  return (error) => {
-    throw error instanceof EligoError && error.code === "version_conflict" ? new Error(message) : error;
-  };
-}
-
-/** A request that someone asks for. What it may have changed is read again, whether it succeeds or not. */
+/**
+ * A request that someone asks for. `mutate` does nothing while an earlier call is under way. What the request may have
+ * changed is read again, whether it succeeds or not.
+ */
 export function useAction<Result, Input = void>(
   act: (client: EligoClient, input: Input) => Promise<Result>,
   changes: readonly string[] = [],
+  signal?: AbortSignal,
 ): UseMutationResult<Result, Error, Input> {
   const key = use(KeyContext);
   const queries = useQueryClient();
-  return useMutation({
-    mutationFn: (input: Input) => act(new EligoClient({ url: "", key }), input),
+  const mutationKey = [useId()];
+  const action = useMutation({
+    mutationKey,
+    mutationFn: (input: Input) => act(new ConsoleClient({ url: "", key, signal }), input),
     onSettled: () => Promise.all(changes.map((name) => queries.invalidateQueries({ queryKey: [name] }))),
   });
+  return { ...action, mutate: (...given) => void (queries.isMutating({ mutationKey }) || action.mutate(...given)) };
 }

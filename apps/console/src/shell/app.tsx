@@ -1,9 +1,10 @@
-import { EligoError } from "@eligo/client";
 import { MutationCache, QueryCache, QueryClient, QueryClientProvider } from "@tanstack/react-query";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, use, useEffect, useState } from "react";
 import { Failure, Loading } from "../ui/states.tsx";
+import { forgetHistory } from "./address.ts";
 import { AccessContext, KeyContext, useRead } from "./api.ts";
-import { forgetDrafts } from "./drafts.ts";
+import { forgetEverything } from "./drafts.ts";
+import { hasCode } from "./failures.ts";
 import { Frame, Pages } from "./frame.tsx";
 import { KeyForm } from "./key-form.tsx";
 
@@ -12,29 +13,48 @@ const storedKey = "eligo-key";
 export function App(): ReactNode {
   // Each key gets its own store of replies, so nothing read with one is shown to the next.
   const [session, setSession] = useState(() => sessionFor(sessionStorage.getItem(storedKey) ?? undefined, 0));
+  const [wasRevoked, setRevoked] = useState(false);
 
-  function changeKey(key?: string): void {
-    if (key) sessionStorage.setItem(storedKey, key);
-    else sessionStorage.removeItem(storedKey);
-    if (!key) forgetDrafts("audience", "study");
+  function changeKey(key?: string, isRevoked = false): void {
+    if (key === undefined) {
+      forgetEverything();
+      forgetHistory();
+    }
+    setRevoked(isRevoked);
     setSession(sessionFor(key, session.number + 1));
   }
 
   return (
     <QueryClientProvider client={session.queries} key={session.number}>
       <KeyContext value={session.key}>
-        <Gate hasKey={session.key !== undefined} onKey={changeKey} />
+        <Gate wasRevoked={wasRevoked} onKey={changeKey} />
       </KeyContext>
     </QueryClientProvider>
   );
 }
 
-function Gate({ hasKey, onKey }: { hasKey: boolean; onKey: (key?: string) => void }): ReactNode {
+function Gate({
+  wasRevoked,
+  onKey,
+}: {
+  wasRevoked: boolean;
+  onKey(key?: string, isRevoked?: boolean): void;
+}): ReactNode {
+  const key = use(KeyContext);
+  const hasKey = key !== undefined;
   const access = useRead(["access"], (client) => client.access(), { staleTime: Infinity });
-  if (isRefusal(access.error) || (hasKey && access.error instanceof EligoError && access.error.code === "forbidden")) {
+  const isRefused = hasCode(access.error, "unauthorized") || (hasKey && hasCode(access.error, "forbidden"));
+
+  // Only a key that was accepted is stored. So a mistyped one does not cost the link that someone came by.
+  useEffect(() => {
+    if (isRefused && sessionStorage.getItem(storedKey) !== null) onKey(undefined, true);
+    else if (!isRefused && hasKey && access.data) sessionStorage.setItem(storedKey, key);
+  });
+
+  if (isRefused) {
     return (
       <Frame>
-        <KeyForm wasRefused={hasKey} onKey={onKey} />
+        <KeyForm refusal={hasKey ? "mistyped" : wasRevoked ? "revoked" : undefined} onKey={onKey} />
       </Frame>
     );
   }
@@ -47,14 +67,10 @@ function Gate({ hasKey, onKey }: { hasKey: boolean; onKey: (key?: string) => voi
   );
 }
 
-function isRefusal(error: unknown): boolean {
-  return error instanceof EligoError && error.code === "unauthorized";
-}
-
 function sessionFor(key: string | undefined, number: number): { key?: string; number: number; queries: QueryClient } {
   // A key can be revoked, or first needed, while the page is open.
   const checkAccess = (error: Error): void => {
-    if (isRefusal(error)) void queries.invalidateQueries({ queryKey: ["access"] });
+    if (hasCode(error, "unauthorized")) void queries.invalidateQueries({ queryKey: ["access"] });
   };
   // "always", because a browser that is offline can still reach a service on its own machine.
   const networkMode = "always";

@@ -1,4 +1,5 @@
 import { type ReactNode, use, useEffect } from "react";
+import { useBuilderLink } from "../audience/drafts.ts";
 import { BuilderPage } from "../builder/builder-page.tsx";
 import { ImportPage } from "../imports/import-page.tsx";
 import { ParticipantPage } from "../participants/participant-page.tsx";
@@ -7,7 +8,7 @@ import { SavedPage } from "../saved/saved-page.tsx";
 import { StudiesPage } from "../studies/studies-page.tsx";
 import { linkTo, type Page, type Parameters, useAddress } from "./address.ts";
 import { type Access, AccessContext } from "./api.ts";
-import { draftLink, Link } from "./link.tsx";
+import { Link } from "./link.tsx";
 
 interface Entry {
   readonly page: Page;
@@ -27,24 +28,27 @@ const entries: readonly Entry[] = [
   { page: "import", title: "Import", scopes: ["admin", "ingest"], View: ImportPage },
 ];
 
+const noParameters: Parameters = {};
+
 /** The pages that this key may use. Any other address opens the first of them. */
 export function Pages({ onSignOut }: { onSignOut?: () => void }): ReactNode {
   const { scope } = use(AccessContext);
   const address = useAddress();
   const allowed = entries.filter(({ scopes }) => scopes.includes(scope));
   const current = allowed.find(({ page }) => page === address.page) ?? (allowed[0] as Entry);
-  const { id } = address.parameters;
+  const parameters = current.page === address.page ? address.parameters : noParameters;
+  const { id } = parameters;
+  const builderLink = useBuilderLink();
 
   useEffect(() => {
     document.title = [id, current.title, "Eligo"].filter(Boolean).join(" · ");
     scrollTo(0, 0);
+    return () => {
+      document.title = "Eligo";
+    };
   }, [current, id]);
 
-  // From another page, the way to the builder leads back to the audience that was left there.
-  const linkFor = (page: Page): string => {
-    if (page !== "audience") return linkTo(page);
-    return current.page === "audience" && !address.parameters.study ? linkTo(page, address.parameters) : draftLink();
-  };
+  const linkFor = (page: Page): string => (page === "audience" ? builderLink : linkTo(page));
   const menu = (
     <>
       <nav aria-label="Pages">
@@ -75,7 +79,7 @@ export function Pages({ onSignOut }: { onSignOut?: () => void }): ReactNode {
   );
   return (
     <Frame menu={menu} home={linkFor("audience")}>
-      <current.View parameters={current.page === address.page ? address.parameters : {}} />
+      <current.View parameters={parameters} />
     </Frame>
   );
 }

@@ -2,7 +2,18 @@ import { type ReactNode, useState } from "react";
 import { Field } from "../ui/fields.tsx";
 import { Notice } from "../ui/states.tsx";
 
-export function KeyForm({ wasRefused, onKey }: { wasRefused: boolean; onKey: (key: string) => void }): ReactNode {
+const refusals = {
+  mistyped: "That key was not accepted. It may be mistyped or revoked.",
+  revoked: "Your key is no longer accepted, so you were signed out.",
+};
+
+export function KeyForm({
+  refusal,
+  onKey,
+}: {
+  refusal?: keyof typeof refusals;
+  onKey: (key: string) => void;
+}): ReactNode {
   const [key, setKey] = useState("");
   return (
     <form
@@ -14,7 +25,7 @@ export function KeyForm({ wasRefused, onKey }: { wasRefused: boolean; onKey: (ke
     >
       <h1>Enter your access key</h1>
       <p className="muted">This service needs a key. It is kept in this tab until you close it or sign out.</p>
-      {wasRefused && <Notice tone="bad">That key was not accepted. It may be mistyped or revoked.</Notice>}
+      {refusal && <Notice tone="bad">{refusals[refusal]}</Notice>}
       <Field label="Access key">
         <input
           type="password"

@@ -1,6 +1,5 @@
 import type { ComponentProps, MouseEvent, ReactNode } from "react";
 import { fitsAddress, go, linkTo } from "./address.ts";
-import { recallDraft } from "./drafts.ts";
 
 /** A link that may hold an audience, and so may be too long for the browser to follow by itself. */
 export function Link({ to, ...rest }: { to: string } & ComponentProps<"a">): ReactNode {
@@ -9,9 +8,4 @@ export function Link({ to, ...rest }: { to: string } & ComponentProps<"a">): Rea
     go(to);
   }
   return fitsAddress(to) ? <a href={to} {...rest} /> : <a href={linkTo("audience")} onClick={follow} {...rest} />;
-}
-
-/** The builder as it was left. */
-export function draftLink(): string {
-  return linkTo("audience", recallDraft("audience"));
 }

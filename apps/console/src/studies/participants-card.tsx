@@ -41,6 +41,7 @@ export function ParticipantsCard({ study }: { study: Study }): ReactNode {
                 <button
                   type="button"
                   className="small"
+                  data-repeats
                   disabled={!cursor}
                   onClick={() => setCursors(cursors.slice(0, -1))}
                 >
@@ -49,6 +50,7 @@ export function ParticipantsCard({ study }: { study: Study }): ReactNode {
                 <button
                   type="button"
                   className="small"
+                  data-repeats
                   disabled={!next}
                   onClick={() => next && next !== cursor && setCursors([...cursors, next])}
                 >

@@ -4,7 +4,7 @@ import type { ReactNode } from "react";
 import { useRead } from "../shell/api.ts";
 import { useCounts } from "../shell/catalogue.ts";
 import { capitalise, counted, listSome } from "../ui/format.ts";
-import { Notice } from "../ui/states.tsx";
+import { Notice, NotShown } from "../ui/states.tsx";
 import { freePlaces, shutBecause } from "./standing.ts";
 import { EligibleNow, PlacesTaken } from "./study-figures.tsx";
 
@@ -33,8 +33,8 @@ export function ProgressCard({
       <div className="stats">
         <PlacesTaken study={study} />
         {stages.map((stage) => (
-          <p key={stage} className="stat" title={error?.message}>
-            <strong>{error ? "Not shown" : data ? figure(data[stage]) : "…"}</strong>{" "}
+          <p key={stage} className="stat">
+            <strong>{error ? <NotShown error={error} /> : data ? figure(data[stage]) : "…"}</strong>{" "}
             <span className="muted fine">{stage}</span>
           </p>
         ))}

@@ -1,12 +1,13 @@
 import type { QuotaWithPlaces } from "@eligo/client";
 import type { ReactNode } from "react";
 import { useCounts } from "../shell/catalogue.ts";
-import { capitalise, formatCount } from "../ui/format.ts";
-import { Card, Meter } from "../ui/layout.tsx";
+import { capitalise } from "../ui/format.ts";
+import { Card } from "../ui/layout.tsx";
 import { freeInCell } from "./standing.ts";
+import { TakenFigure, TakenMeter } from "./taken.tsx";
 
 export function QuotaCard({ quota: { id, name, cells, outside } }: { quota: QuotaWithPlaces }): ReactNode {
-  const { figure, phrase } = useCounts();
+  const { phrase } = useCounts();
   return (
     <Card title={`Quota: ${name || id}`}>
       <table className="bars">
@@ -18,10 +19,10 @@ export function QuotaCard({ quota: { id, name, cells, outside } }: { quota: Quot
                 {freeInCell(cell) === 0 && cell.size > 0 && <span className="badge good">Full</span>}
               </th>
               <td className="bar">
-                <Meter part={cell.taken} whole={cell.size} />
+                <TakenMeter {...cell} />
               </td>
               <td className="figure">
-                {figure(cell.taken)} <span className="muted">/ {formatCount(cell.size)}</span>
+                <TakenFigure {...cell} />
               </td>
             </tr>
           ))}

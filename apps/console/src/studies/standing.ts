@@ -2,21 +2,21 @@ import type { QuotaWithPlaces, StudyStatus, StudyWithPlaces } from "@eligo/clien
 
 export const statusNames: Record<StudyStatus, string> = { active: "Active", paused: "Paused", closed: "Closed" };
 
-type Places = Pick<StudyWithPlaces, "places" | "placesTaken" | "quotas">;
+type Places = Pick<StudyWithPlaces, "places" | "placesTaken" | "full" | "quotas">;
 
 /** A withheld count is at least 1, so the true number of free places may be smaller. */
-function free(size: number, taken: number | null): number {
-  return Math.max(size - (taken ?? 1), 0);
+function free(size: number, taken: number | null, isFull = false): number {
+  return isFull ? 0 : Math.max(size - (taken ?? 1), 0);
 }
 
-export function freeInCell({ size, taken }: QuotaWithPlaces["cells"][number]): number {
-  return free(size, taken);
+export function freeInCell({ size, taken, full }: QuotaWithPlaces["cells"][number]): number {
+  return free(size, taken, full);
 }
 
 /** How many more it has room for, by its places and by each quota. It is `Infinity` if nothing limits it. */
-export function freePlaces({ places, placesTaken, quotas }: Places): number {
+export function freePlaces({ places, placesTaken, full, quotas }: Places): number {
   const inQuotas = quotas.map(({ cells }) => cells.reduce((sum, cell) => sum + freeInCell(cell), 0));
-  return Math.min(places === null ? Infinity : free(places, placesTaken), ...inQuotas);
+  return Math.min(places === null ? Infinity : free(places, placesTaken, full), ...inQuotas);
 }
 
 /** Why nobody can start, if nobody can. */

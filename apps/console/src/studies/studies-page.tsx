@@ -1,7 +1,8 @@
 import { type ReactNode, useState } from "react";
+import { useBuilderLink } from "../audience/drafts.ts";
 import type { Parameters } from "../shell/address.ts";
 import { useStudies } from "../shell/catalogue.ts";
-import { draftLink, Link } from "../shell/link.tsx";
+import { Link } from "../shell/link.tsx";
 import { SearchBox } from "../ui/fields.tsx";
 import { includesText } from "../ui/format.ts";
 import { Icon } from "../ui/icon.tsx";
@@ -17,14 +18,15 @@ export function StudiesPage({ parameters: { id } }: { parameters: Parameters }):
 }
 
 function StudyList(): ReactNode {
-  const studies = useStudies({ fresh: true });
+  const studies = useStudies({ isLive: true });
+  const builderLink = useBuilderLink();
   const [search, setSearch] = useState("");
   const [shown, setShown] = useState(pageSize);
   return (
     <>
       <PageHead title="Studies" lead="How many can take each study right now, and how full it is.">
         <SearchBox label="Search studies" value={search} onChange={setSearch} />
-        <Link className="button primary" to={draftLink()}>
+        <Link className="button primary" to={builderLink}>
           <Icon name="plus" />
           New study
         </Link>

@@ -1,17 +1,15 @@
-import type { StudyWithPlaces } from "@eligo/client";
+import type { EligoClient, StudyWithPlaces } from "@eligo/client";
 import { type ReactNode, use, useState } from "react";
 import { questionLink } from "../audience/link.ts";
 import { conflictsOf, newcomers } from "../publish/pool.ts";
-import { SampleDialog } from "../publish/sample-dialog.tsx";
-import { draftOf } from "../publish/study-draft.ts";
+import { SampleDialog, type SampleFrame } from "../publish/sample-dialog.tsx";
 import { go, linkTo } from "../shell/address.ts";
 import { AccessContext, useAction } from "../shell/api.ts";
-import { useStudies } from "../shell/catalogue.ts";
-import { keepDraft } from "../shell/drafts.ts";
+import { readStudies } from "../shell/catalogue.ts";
 import { FormDialog } from "../ui/dialog.tsx";
-import { studyReads } from "./links.ts";
 import { freeInCell, freePlaces } from "./standing.ts";
 import { StatusButton } from "./status-button.tsx";
+import { changeStudy, studyReads } from "./write.ts";
 
 export function StudyActions({
   study,
@@ -20,22 +18,12 @@ export function StudyActions({
   study: StudyWithPlaces;
   activeWithinDays: number | null;
 }): ReactNode {
-  const { id, name, criteria, status, excludes, quotas } = study;
+  const { id, name, criteria, status, quotas } = study;
   const [dialog, setDialog] = useState<"sample" | "close">();
   const onClose = (): void => setDialog(undefined);
-  const conflicts = conflictsOf(id, excludes, useStudies().data);
-  const close = useAction((client) => client.patchStudy(id, { status: "closed" }), studyReads);
+  const close = useAction((client) => changeStudy(client, study, { status: "closed" }), studyReads);
   const free = freePlaces(study);
   const mayDraw = use(AccessContext).scope === "admin" && free > 0 && status !== "closed";
-  const freeCells = quotas.map((quota) => ({
-    id: quota.id,
-    cells: quota.cells.map((cell) => ({ id: cell.id, criteria: cell.criteria, places: freeInCell(cell) })),
-  }));
-
-  function duplicate(): void {
-    keepDraft("study", { ...draftOf(study), name: `${name || id} (copy)`, status: "active" });
-    go(questionLink({ criteria }, {}, "publish"));
-  }
 
   return (
     <>
@@ -44,7 +32,7 @@ export function StudyActions({
           Draw a sample
         </button>
       )}
-      <button type="button" onClick={duplicate}>
+      <button type="button" onClick={() => go(questionLink({ criteria }, { copy: id }, "publish"))}>
         Duplicate
       </button>
       <StatusButton study={study} />
@@ -58,11 +46,10 @@ export function StudyActions({
       </a>
       {dialog === "sample" && (
         <SampleDialog
-          criteria={newcomers({ id, criteria, conflicts })}
-          cells={freeCells.flatMap(({ cells }) => cells)}
+          cells={quotas.flatMap(({ cells }) => cells)}
           size={free === Infinity ? null : free}
           activeWithinDays={activeWithinDays}
-          quotas={async () => freeCells}
+          readFrame={(client) => whatIsLeft(client, id)}
           onClose={onClose}
         />
       )}
@@ -79,4 +66,17 @@ export function StudyActions({
       )}
     </>
   );
+}
+
+/** Read at the moment of the draw, since another study may have begun to exclude this one. */
+async function whatIsLeft(client: EligoClient, id: string): Promise<SampleFrame> {
+  const [study, all] = await Promise.all([client.getStudy(id), readStudies(client)]);
+  return {
+    criteria: newcomers({ ...study, conflicts: conflictsOf(id, study.excludes, all) }),
+    places: freePlaces(study),
+    quotas: study.quotas.map((quota) => ({
+      id: quota.id,
+      cells: quota.cells.map((cell) => ({ id: cell.id, criteria: cell.criteria, places: freeInCell(cell) })),
+    })),
+  };
 }

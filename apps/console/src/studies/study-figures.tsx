@@ -3,9 +3,10 @@ import type { UseQueryResult } from "@tanstack/react-query";
 import type { ReactNode } from "react";
 import { useRead } from "../shell/api.ts";
 import { useCounts } from "../shell/catalogue.ts";
-import { counted, formatCount } from "../ui/format.ts";
-import { Meter } from "../ui/layout.tsx";
+import { counted } from "../ui/format.ts";
+import { NotShown } from "../ui/states.tsx";
 import { freePlaces, shutBecause, statusNames } from "./standing.ts";
+import { TakenFigure, TakenMeter } from "./taken.tsx";
 
 // What the list and a study's own page both show.
 
@@ -20,15 +21,14 @@ export function StatusBadges({ study }: { study: StudyWithPlaces }): ReactNode {
   );
 }
 
-export function PlacesTaken({ study: { places, placesTaken } }: { study: StudyWithPlaces }): ReactNode {
+export function PlacesTaken({ study: { places, placesTaken, full } }: { study: StudyWithPlaces }): ReactNode {
+  const { figure } = useCounts();
+  const limited = places !== null && { taken: placesTaken, size: places, full };
   return (
     <p className="stat">
-      <strong>
-        {useCounts().figure(placesTaken)}
-        {places !== null && <span className="muted"> / {formatCount(places)}</span>}
-      </strong>{" "}
+      <strong>{limited ? <TakenFigure {...limited} /> : figure(placesTaken)}</strong>{" "}
       <span className="muted fine">places taken</span>
-      {places !== null && <Meter part={placesTaken} whole={places} />}
+      {limited && <TakenMeter {...limited} />}
     </p>
   );
 }
@@ -53,8 +53,8 @@ export function EligibleNow({ study, read }: { study: StudyWithPlaces; read: Use
     );
   }
   return (
-    <p className="stat" title={error?.message}>
-      <strong>{error ? "Not shown" : data ? figure(data.now) : "…"}</strong>{" "}
+    <p className="stat">
+      <strong>{error ? <NotShown error={error} /> : data ? figure(data.now) : "…"}</strong>{" "}
       <span className="muted fine">can take it now</span>{" "}
       {!error && data && data.now !== 0 && data.activeWithinDays !== null && (
         <span className="muted fine">

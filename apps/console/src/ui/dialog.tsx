@@ -1,5 +1,6 @@
 import type { UseMutationResult } from "@tanstack/react-query";
 import { type ReactNode, useEffect, useId, useRef } from "react";
+import { mayHaveHappened } from "../shell/failures.ts";
 import { Failure } from "./states.tsx";
 
 interface DialogProps {
@@ -12,14 +13,21 @@ interface DialogProps {
   onClose(): void;
 }
 
-/** A modal form. */
-export function Dialog(props: DialogProps & { onSubmit(): void }): ReactNode {
-  const { title, confirm, isGrave, isDisabled, children, onSubmit, onClose } = props;
+/** A modal form. While it `isHeld`, nothing closes it. */
+export function Dialog(props: DialogProps & { isHeld?: boolean; onSubmit(): void }): ReactNode {
+  const { title, confirm, isGrave, isDisabled, isHeld, children, onSubmit, onClose } = props;
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
   useEffect(() => dialog.current?.showModal(), []);
   return (
-    <dialog ref={dialog} className="card" aria-labelledby={id} onClose={onClose}>
+    <dialog
+      ref={dialog}
+      className="card"
+      aria-labelledby={id}
+      onCancel={(event) => isHeld && event.preventDefault()}
+      // A browser obeys a second Escape whatever the page says.
+      onClose={({ currentTarget }) => (isHeld ? currentTarget.showModal() : onClose())}
+    >
       <form
         className="padded stack"
         onSubmit={(event) => {
@@ -30,7 +38,7 @@ export function Dialog(props: DialogProps & { onSubmit(): void }): ReactNode {
         <h2 id={id}>{title}</h2>
         {children}
         <div className="row end">
-          <button type="button" onClick={() => dialog.current?.close()}>
+          <button type="button" disabled={isHeld} onClick={() => dialog.current?.close()}>
             Cancel
           </button>
           <button type="submit" className={isGrave ? "primary grave" : "primary"} disabled={isDisabled}>
@@ -44,20 +52,28 @@ export function Dialog(props: DialogProps & { onSubmit(): void }): ReactNode {
 
 interface FormProps<Result> extends DialogProps {
   readonly action: UseMutationResult<Result, Error, void>;
+  /** The request changes nothing, so closing the dialog is enough to call it off. */
+  readonly onlyReads?: boolean;
   onDone(result: Result): void;
 }
 
-/** A modal form that sends a request. It stays open, with what was typed, if that fails. */
-export function FormDialog<Result>({ action, onDone, children, ...rest }: FormProps<Result>): ReactNode {
+/** A modal form that sends a request. It stays open while the service works, and with what was typed if that fails. */
+export function FormDialog<Result>({ action, onlyReads, onDone, children, ...rest }: FormProps<Result>): ReactNode {
+  const isHeld = action.isPending && !onlyReads;
   return (
     <Dialog
       {...rest}
       confirm={action.isPending ? "Working…" : rest.confirm}
       isDisabled={rest.isDisabled || action.isPending}
+      isHeld={isHeld}
       onSubmit={() => action.mutate(undefined, { onSuccess: (result) => onDone(result) })}
     >
       {children}
       {action.error && <Failure error={action.error} />}
+      {isHeld && <p className="muted fine">This has begun, and cannot be cancelled.</p>}
+      {!onlyReads && mayHaveHappened(action.error) && (
+        <p className="muted fine">It may have been done all the same. Trying again is safe.</p>
+      )}
     </Dialog>
   );
 }

@@ -11,3 +11,8 @@ export function freeId(name: string, fallback: string, taken: readonly string[])
   for (let number = 2; taken.includes(id); number++) id = `${wanted}-${number}`;
   return id;
 }
+
+/** `crypto.randomUUID` is missing over plain HTTP. */
+export function randomId(): string {
+  return crypto.getRandomValues(new BigUint64Array(2)).reduce((id, part) => id + part.toString(36), "");
+}

@@ -33,11 +33,19 @@ export function Card({ title, aside, children }: { title: string; aside?: ReactN
   );
 }
 
-/** A bar that repeats a figure written beside it. */
-export function Meter({ part, whole }: { part: number | null; whole: number | null }): ReactNode {
+/** A bar that repeats a figure written beside it. If `part` is only an upper bound, it is hatched. */
+export function Meter({
+  part,
+  whole,
+  isBound,
+}: {
+  part: number | null;
+  whole: number | null;
+  isBound?: boolean;
+}): ReactNode {
   const share = part && whole ? Math.min(1, part / whole) : 0;
   return (
-    <span className="meter" aria-hidden="true">
+    <span className={isBound ? "meter bound" : "meter"} aria-hidden="true">
       <span style={{ width: share > 0 ? `max(3px, ${100 * share}%)` : 0 }} />
     </span>
   );

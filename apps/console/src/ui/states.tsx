@@ -1,7 +1,6 @@
-import { EligoError } from "@eligo/client";
-import type { UseQueryResult } from "@tanstack/react-query";
+import { type UseQueryResult, useQueryClient } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import { mayPass } from "../shell/api.ts";
+import { inPlainWords, mayPass } from "../shell/failures.ts";
 import { Icon, type IconName } from "./icon.tsx";
 
 export function Notice({ tone, children }: { tone: "good" | "warn" | "bad" | "info"; children: ReactNode }): ReactNode {
@@ -20,20 +19,36 @@ export function Warnings({ warnings }: { warnings: readonly string[] }): ReactNo
   ));
 }
 
+/** "Try again" also repeats every other read of the page that failed, since they usually fail together. */
 export function Failure({ error, retry }: { error: Error; retry?: () => unknown }): ReactNode {
-  const known = error instanceof EligoError ? error : undefined;
+  const queries = useQueryClient();
+  const { cause, advice } = inPlainWords(error);
+
+  function tryAgain(): void {
+    retry?.();
+    void queries.refetchQueries(
+      { type: "active", predicate: ({ state }) => state.status === "error" },
+      { cancelRefetch: false },
+    );
+  }
+
   return (
     <Notice tone="bad">
       <span>
-        <strong>{error.message}</strong> {known?.hint} {known?.path && <code>{known.path}</code>}
+        <strong>{cause}</strong> {advice}
       </span>
       {retry && mayPass(error) && (
-        <button type="button" className="small" onClick={() => retry()}>
+        <button type="button" className="small" onClick={tryAgain}>
           Try again
         </button>
       )}
     </Notice>
   );
+}
+
+/** A figure that is too small a part of the page for a notice of its own. */
+export function NotShown({ error }: { error: Error }): ReactNode {
+  return <span title={inPlainWords(error).cause}>Not shown</span>;
 }
 
 export function Loading(): ReactNode {
@@ -47,14 +62,21 @@ interface LoadedProps<Data> {
   children(data: Data): ReactNode;
 }
 
-/** The failure, the wait or the data of a read. Data that belongs to an earlier question is marked busy. */
+/**
+ * The failure, the wait or the data of a read. Data that belongs to an earlier question is marked busy. If a refresh fails
+ * for a passing reason, the data stays below the failure, and so does whatever is being typed among it.
+ */
 export function Loaded<Data>({ read, quietly, children }: LoadedProps<Data>): ReactNode {
-  if (read.error && quietly) return <p className="muted">{read.error.message}</p>;
-  if (read.error) return <Failure error={read.error} retry={read.refetch} />;
-  if (read.data === undefined) return <Loading />;
+  const { data, error } = read;
+  const failure =
+    error &&
+    (quietly ? <p className="muted">{inPlainWords(error).cause}</p> : <Failure error={error} retry={read.refetch} />);
+  if (data === undefined || (error && !mayPass(error))) return failure ?? <Loading />;
   return (
     <div className="stack" aria-busy={read.isPlaceholderData}>
-      {children(read.data)}
+      {failure}
+      {failure && <p className="muted fine">What follows may be out of date.</p>}
+      {children(data)}
     </div>
   );
 }

@@ -1,11 +1,12 @@
-import type { FilterDetail, ResponseValue } from "@eligo/client";
+import { type FilterDetail, type ResponseValue, select } from "@eligo/client";
 import { distinctResponses, responseKey } from "@eligo/schema/response";
 import { type ReactNode, useMemo, useState } from "react";
 import { choicesOf, toggle, without, wouldKeep } from "../../audience/choices.ts";
+import type { Question } from "../../audience/link.ts";
 import { useRead } from "../../shell/api.ts";
-import { useNames } from "../../shell/catalogue.ts";
+import { useCounts, useNames } from "../../shell/catalogue.ts";
 import { SearchBox, Segments } from "../../ui/fields.tsx";
-import { counted, formatCount, includesText, shorten } from "../../ui/format.ts";
+import { counted, includesText, shorten } from "../../ui/format.ts";
 import { Meter, ShowMore } from "../../ui/layout.tsx";
 import { Loaded } from "../../ui/states.tsx";
 import { TickAll } from "../../ui/tick-list.tsx";
@@ -24,11 +25,13 @@ function Choices({
   leaf,
   detail,
   around,
+  inPlace,
   activeWithinDays,
   onChange,
 }: EditorProps & { detail: FilterDetail }): ReactNode {
   const { filterId } = detail;
   const names = useNames();
+  const { phrase } = useCounts();
   const [search, setSearch] = useState("");
   const [most, setMost] = useState(firstShown);
   const counts = useRead(
@@ -75,24 +78,27 @@ function Choices({
       {shown.length > 0 && (
         <div className="choices" aria-busy={counts.isPlaceholderData}>
           <p className="muted fine caption">By itself, would keep</p>
-          {shown.map((value) => {
-            const kept = counts.data?.kept(value);
-            return (
-              <label key={responseKey(value)} className="choice">
-                <input type="checkbox" checked={ticked.has(responseKey(value))} onChange={() => tick(value)} />
-                <span>{shorten(label(value), 200)}</span>
-                <Meter part={kept ?? null} whole={counts.data?.total ?? null} />
-                <span className="figure">{typeof kept === "number" ? formatCount(kept) : "–"}</span>
-              </label>
-            );
-          })}
+          {shown.map((value) => (
+            <label key={responseKey(value)} className="choice">
+              <input type="checkbox" checked={ticked.has(responseKey(value))} onChange={() => tick(value)} />
+              <span>{shorten(label(value), 200)}</span>
+              <Kept
+                derived={counts.data?.kept(value)}
+                whole={counts.data?.total ?? null}
+                question={{ criteria: inPlace(select(filterId, value)), activeWithinDays }}
+              />
+            </label>
+          ))}
         </div>
       )}
       <ShowMore hidden={found.length - shown.length} onClick={() => setMost(most + 50)} />
       {detail.truncated && (
         <p className="muted fine">There are too many values to list them all. Type or paste any other.</p>
       )}
-      {found.length === 0 && search.trim() === "" && !detail.truncated && (
+      {detail.suppressed && detail.other !== 0 && (
+        <p className="muted fine">Values that {phrase(null)} people gave are hidden.</p>
+      )}
+      {found.length === 0 && search.trim() === "" && !detail.truncated && !detail.suppressed && (
         <p className="muted">There are no values to show yet.</p>
       )}
       {search.trim() !== "" && (found.length === 0 || detail.truncated) && (
@@ -108,6 +114,33 @@ function Choices({
           onChange={(match) => onChange({ ...leaf, match })}
         />
       )}
+    </>
+  );
+}
+
+interface KeptProps {
+  /** Worked out from the breakdowns. It is `null` if they lack a figure, and missing until they arrive. */
+  readonly derived: number | null | undefined;
+  readonly whole: number | null;
+  /** The audience with this choice alone ticked. */
+  readonly question: Question;
+}
+
+/** Always what the count would show: a small figure is withheld, and one that cannot be worked out is asked for. */
+function Kept({ derived, whole, question }: KeptProps): ReactNode {
+  const { criteria, activeWithinDays } = question;
+  const { figure, fewestShown = 1 } = useCounts();
+  const asked = useRead(
+    ["kept-alone", derived === null && question],
+    (client) => client.count(criteria, { activeWithinDays, fresh: true }),
+    { enabled: derived === null },
+  );
+  const known = derived === null ? asked.data?.count : derived;
+  const kept = known && known < fewestShown ? null : known;
+  return (
+    <>
+      <Meter part={kept ?? null} whole={whole} />
+      <span className="figure">{kept === undefined ? "…" : figure(kept)}</span>
     </>
   );
 }

@@ -5,6 +5,8 @@ export interface EditorProps {
   readonly leaf: Leaf;
   readonly filter: FilterSummary;
   readonly around: Surroundings;
+  /** The whole audience, with another criterion in the place of this one. */
+  inPlace(leaf: Audience): Audience;
   readonly activeWithinDays?: number | null;
   /** With nothing chosen, the criterion goes back to asking for any answer. */
   onChange(leaf: Audience | undefined): void;

@@ -1,5 +1,6 @@
 import { and, type ResponseValue } from "@eligo/client";
 import type { ReactNode } from "react";
+import { type Band, bandName, bandStart } from "../../filters/bands.ts";
 import { useRead } from "../../shell/api.ts";
 import { type Bar, BarChart } from "../../ui/bar-chart.tsx";
 import type { EditorProps } from "./editor.ts";
@@ -11,18 +12,19 @@ export function Histogram({ leaf, filter, around: { widest }, activeWithinDays }
   const { filterId, title } = filter;
   const bars = useRead(
     ["histogram", { widest, leaf, activeWithinDays }],
-    async (client): Promise<Bar[]> => {
-      const { groups } = await client.breakdown(widest, filterId, { activeWithinDays, buckets });
-      const edges = [groups[0]?.from, ...groups.map(({ below }) => below)].filter((edge) => edge != null);
-      if (edges.length === 0) return [];
+    async (client): Promise<Bar[] | "withheld"> => {
+      const { groups, other } = await client.breakdown(widest, filterId, { activeWithinDays, buckets });
+      // A researcher's groups have gaps, so one need not begin where the last one ended.
+      const edges = [...new Set(groups.flatMap(({ from, below }) => [from, below]))].filter((edge) => edge != null);
+      if (edges.length === 0) return other === 0 ? [] : "withheld";
       const inside = await client.breakdown(and(widest, leaf), filterId, {
         activeWithinDays,
         buckets: edges as Exclude<ResponseValue, boolean>[],
       });
       const counts = new Map(inside.groups.map(({ from, count }) => [from, count]));
-      return groups.map(({ value, from, count }) => ({
-        label: String(value),
-        tick: String(from),
+      return groups.map(({ from, below, count }) => ({
+        label: bandName(filterId, { from, below } as Band),
+        tick: bandStart({ from, below } as Band),
         count: counts.has(from) ? (counts.get(from) ?? null) : 0,
         outOf: count,
       }));
@@ -32,6 +34,7 @@ export function Histogram({ leaf, filter, around: { widest }, activeWithinDays }
   // The count shows any failure; the fields below must stay usable to mend it.
   if (bars.error) return null;
   if (!bars.data) return <div className="skeleton chart-sized" />;
+  if (bars.data === "withheld") return <p className="muted">Too few people are in each band to draw them.</p>;
   if (bars.data.length === 0) return <p className="muted">Nobody in the rest of the audience has a value here.</p>;
   return <BarChart title={`${title}, inside the range`} bars={bars.data} />;
 }

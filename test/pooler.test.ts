@@ -34,7 +34,7 @@ describe.runIf(pgBouncerAvailable())("through PgBouncer in transaction mode", ()
   });
 
   test("a statement that lost its name keeps its bytes and binary results, on the pool and on a client", async () => {
-    const { pool } = connected(await pooled(await createDatabase()));
+    const { pool } = connected(await pooled(await createDatabase()), { preparedStatements: "auto" });
     const bytes = Buffer.from([0, 127, 128, 255]);
     const client = await pool.connect();
     onTestFinished(() => client.release());

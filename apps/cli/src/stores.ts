@@ -53,7 +53,8 @@ export function withStores(flags: DatabaseFlags, work: (stores: OpenStores) => P
   const settings = readSettings(process.env);
   return withTeardown(async (teardown) => {
     const { url } = await locateDatabase(settings, flags, "last-served", teardown);
-    await work(await openStores(settings, url, teardown));
+    // These commands scan whole tables, which a pool with prepared statements avoids.
+    await work(await openStores({ ...settings, ELIGO_PREPARED_STATEMENTS: "off" }, url, teardown));
   });
 }
 

@@ -19,6 +19,8 @@ export const projectionReply = z
       events: whole.describe("Events that are stored and not yet projected."),
       seconds: z.number().describe("The age of the oldest of them."),
     }),
+    stuck: z.boolean().describe("Whether a write to the read model has been running for five seconds or more."),
+    transactionSeconds: z.number().describe("How long the oldest such write has been running; 0 if there is none."),
     setAside: z.object({
       total: whole,
       streams: z.array(

@@ -2,8 +2,9 @@ import { type Filter, initialFilter, type Promotions, standardFilters } from "@e
 import { LRUCache } from "lru-cache";
 import { textArray } from "./array-parameters.ts";
 import { type Db, execute } from "./driver.ts";
+import { prepared } from "./statements.ts";
 
-const someFilters = { name: "filters", text: "select id, definition from filter where id = any($1::text[])" };
+const someFilters = prepared("filters", "select id, definition from filter where id = any($1::text[])");
 
 /** Every request with answers reads their questions, and parsing a long list of choices costs more than the rest of it. */
 const parsed = new LRUCache<string, Filter>({ maxSize: 8 * 2 ** 20, sizeCalculation: (_, text) => text.length });

@@ -1,8 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { RawBuilder } from "kysely";
 import pg from "pg";
-import { type Db, onPool } from "./driver.ts";
+import { type Db, onPool, transactionSettings } from "./driver.ts";
 import { isTimeOut, NotPrimaryError } from "./failures.ts";
 import { isReadOnlySql, watchForDemotion } from "./primary.ts";
+import { avoidingScans } from "./statements.ts";
 
 export interface Database {
   readonly url: string;
@@ -12,20 +14,25 @@ export interface Database {
    * A `Buffer` parameter is safe, but the driver decodes `binary` results as UTF-8, which corrupts bytes above 127.
    */
   readonly pool: pg.Pool;
+  /** Work that is still running after a second has its connection cut, which also ends its statement. */
   close(): Promise<void>;
 }
 
 export interface ConnectOptions {
   readonly connections?: number;
-  /** How long to wait for any reply. It bounds a request's wait on a server that has gone silent. */
+  /** How long to wait for any reply from a server that has gone silent. The server ends a statement a little sooner. */
   readonly timeoutMs?: number;
-  /** Whether statements keep their names. `auto` keeps them unless a pooler is in between. */
+  /**
+   * Whether statements keep their names; by default they do not. `auto` keeps them unless a pooler is in between.
+   * A pool that keeps them plans every statement to avoid table scans, so it is for look-ups by key.
+   */
   readonly preparedStatements?: "auto" | "on" | "off";
   /** Without this, the pool uses only a server that takes writes. */
   readonly isReplica?: boolean;
 }
 
 const defaultConnectTimeoutMs = 10_000;
+const closingMs = 1000;
 
 export function connect(url: string, options: ConnectOptions = {}): Database {
   const { connections = 10, timeoutMs } = options;
@@ -42,27 +49,53 @@ export function connect(url: string, options: ConnectOptions = {}): Database {
   });
   // A connection that dies emits `error`, which would end the process. Its next query reports the failure instead.
   pool.on("error", () => {});
-  return { url, db: onPool(pool), pool, close: () => pool.end() };
+  return { url, db: onPool(pool), pool, close: closer(pool) };
+}
+
+function closer(pool: pg.Pool): () => Promise<void> {
+  const clients = new Set<pg.Client>();
+  pool.on("connect", (client) => clients.add(client as unknown as pg.Client));
+  pool.on("remove", (client) => clients.delete(client as unknown as pg.Client));
+  return async () => {
+    const isEnded = await Promise.race([pool.end().then(() => true), sleep(closingMs, false, { ref: false })]);
+    if (!isEnded) for (const client of clients) client.connection.stream.destroy();
+  };
 }
 
 async function setUpConnection(client: pg.Client, url: string, options: ConnectOptions): Promise<void> {
-  const { timeoutMs = defaultConnectTimeoutMs, preparedStatements = "auto", isReplica = false } = options;
+  const { timeoutMs, preparedStatements = "off", isReplica = false } = options;
+  const query_timeout = timeoutMs ?? defaultConnectTimeoutMs;
   client.on("error", () => {});
-  const { isReadOnly, isPooled } = await describeServer(client, timeoutMs);
+  const { isReadOnly, isPooled, isOnWindows } = await describeServer(client, query_timeout);
   if (!isReplica) {
     if (isReadOnly) throw new NotPrimaryError();
     watchForDemotion(client, url);
   }
   closeOnTimeOut(client);
-  if (preparedStatements === "off" || (preparedStatements === "auto" && isPooled)) dropStatementNames(client);
+  const keepsNames = preparedStatements === "on" || (preparedStatements === "auto" && !isPooled);
+  if (!keepsNames) dropStatementNames(client);
+
+  // Left alone, Postgres runs a statement to its end and holds its locks, however long ago its client gave up or died.
+  const limits = [
+    ...(isOnWindows ? [] : ["client_connection_check_interval = 500"]),
+    ...(timeoutMs ? [`statement_timeout = ${Math.max(timeoutMs - 1000, Math.ceil(timeoutMs / 2))}`] : []),
+  ];
+  if (isPooled) transactionSettings.set(client, limits.map((limit) => `set local ${limit}`).join("; "));
+  else {
+    const settings = [...limits.map((limit) => `set ${limit}`), keepsNames ? avoidingScans : ""];
+    const query = { text: settings.join("; "), query_timeout };
+    await client.query(query);
+  }
 }
 
-async function describeServer(client: pg.Client, timeoutMs: number) {
-  const query = { text: `select ${isReadOnlySql} as is_read_only, pg_backend_pid() as pid`, query_timeout: timeoutMs };
-  const [server] = (await client.query<{ is_read_only: boolean; pid: number }>(query)).rows;
+async function describeServer(client: pg.Client, query_timeout: number) {
+  const text = `
+    select ${isReadOnlySql} as is_read_only, pg_backend_pid() as pid, version() ~* 'windows|visual|mingw' as is_windows`;
+  const query = { text, query_timeout };
+  const [server] = (await client.query<{ is_read_only: boolean; pid: number; is_windows: boolean }>(query)).rows;
   // Postgres greets a client with the id of the process that serves it. A pooler has none to give, and makes one up.
   const { processID: greetedWith } = client as pg.Client & { processID: number };
-  return { isReadOnly: server?.is_read_only, isPooled: server?.pid !== greetedWith };
+  return { isReadOnly: server?.is_read_only, isPooled: server?.pid !== greetedWith, isOnWindows: server?.is_windows };
 }
 
 /** The driver only stops waiting. Left open, the connection might go on to begin a transaction that nobody commits. */

@@ -4,35 +4,38 @@ import type { Tables } from "@eligo/schema";
 import { Kysely, PostgresDialect } from "kysely";
 import type pg from "pg";
 import { from as copyFrom } from "pg-copy-streams";
+import type { NamedStatement } from "./statements.ts";
 
 // What the busiest paths need of the driver, and kysely does not offer: prepared statements and COPY.
 
 /** A pool or a transaction. */
 export type Db = Kysely<Tables>;
 
-const pools = new WeakMap<Db, pg.Pool>();
-const connections = new WeakMap<Db, pg.ClientBase>();
+interface Driver {
+  readonly client: pg.Pool | pg.ClientBase;
+  /** False where the planner's settings are unknown, since a plan that is made there would be kept for everyone. */
+  readonly keepsNames: boolean;
+}
+
+const drivers = new WeakMap<Db, Driver>();
+
+/** What each transaction begins with, on a connection through a pooler, which has no session to keep settings in. */
+export const transactionSettings = new WeakMap<pg.ClientBase, string>();
 
 export function onPool(pool: pg.Pool): Db {
   const db = new Kysely<Tables>({ dialect: new PostgresDialect({ pool }) });
-  pools.set(db, pool);
+  drivers.set(db, { client: pool, keepsNames: true });
   return db;
 }
 
 /** Queries on one borrowed connection, for a caller that must also be able to cut it. */
-export function onConnection(client: pg.PoolClient): Db {
+export function onConnection(client: pg.PoolClient, { keepsNames = false } = {}): Db {
   const lent = { query: client.query.bind(client), release: () => {} };
   const db = new Kysely<Tables>({
     dialect: new PostgresDialect({ pool: { connect: async () => lent, end: async () => {} } }),
   });
-  connections.set(db, client);
+  drivers.set(db, { client, keepsNames });
   return db;
-}
-
-/** With a name, it is parsed and planned once on each connection. */
-export interface NamedStatement {
-  readonly name?: string;
-  readonly text: string;
 }
 
 /** `db` is a pool, or comes from `onConnection` or `inTransaction`. */
@@ -41,8 +44,8 @@ export async function execute<Row extends object>(
   { name, text }: NamedStatement,
   values: unknown[] = [],
 ): Promise<Row[]> {
-  const driver = pools.get(db) ?? (connections.get(db) as pg.ClientBase);
-  return (await driver.query<Row>({ name, text, values })).rows;
+  const { client, keepsNames } = drivers.get(db) as Driver;
+  return (await client.query<Row>({ name: keepsNames ? name : undefined, text, values })).rows;
 }
 
 /** Runs `work` on one connection of a pool. The `prelude` is any SQL without parameters, and is sent with the `begin`. */
@@ -51,11 +54,11 @@ export async function inTransaction<Result>(
   prelude: string,
   work: (tx: Db) => Promise<Result>,
 ): Promise<Result> {
-  const client = await (pools.get(db) as pg.Pool).connect();
+  const client = await ((drivers.get(db) as Driver).client as pg.Pool).connect();
   let isBroken = false;
   try {
-    await client.query(`begin; ${prelude}`);
-    const result = await work(onConnection(client));
+    await client.query(`begin; ${transactionSettings.get(client) ?? ""}; ${prelude}`);
+    const result = await work(onConnection(client, { keepsNames: true }));
     await client.query("commit");
     return result;
   } catch (error) {
@@ -70,6 +73,6 @@ export async function inTransaction<Result>(
 
 /** `target` is a table with its columns, and `lines` are its rows in COPY's text format. */
 export function copyInto(tx: Db, target: string, lines: string): Promise<void> {
-  const client = connections.get(tx) as pg.ClientBase;
+  const client = (drivers.get(tx) as Driver).client as pg.ClientBase;
   return pipeline(Readable.from([lines]), client.query(copyFrom(`copy ${target} from stdin`)));
 }

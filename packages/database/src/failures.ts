@@ -34,9 +34,10 @@ export function errorCode(error: unknown): string {
   return String((error as { code?: unknown } | undefined)?.code ?? "");
 }
 
-/** No reply came in time, or Postgres ended a transaction that sat idle. */
+/** No reply came in time, or Postgres ended a statement that ran too long or a transaction that sat idle. */
 export function isTimeOut(error: unknown): boolean {
-  return errorCode(error) === "25P03" || (error instanceof Error && error.message === "Query read timeout");
+  const isUnanswered = error instanceof Error && error.message === "Query read timeout";
+  return isUnanswered || ["57014", "25P03"].includes(errorCode(error));
 }
 
 /** Whether the same work may succeed later, because the fault lies with a server and not with the data. */

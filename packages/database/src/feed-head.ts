@@ -1,6 +1,7 @@
 import type { Database } from "./connect.ts";
 import { NotPrimaryError } from "./failures.ts";
 import { dropConnectionsTo, isReadOnlySql } from "./primary.ts";
+import { prepared } from "./statements.ts";
 
 export interface FeedHead {
   readonly epoch: string;
@@ -10,10 +11,10 @@ export interface FeedHead {
   readonly trust_ms: number;
 }
 
-const headQuery = {
-  name: "head",
-  text: `select epoch, position, mark, keys_version, trust_ms, ${isReadOnlySql} as is_read_only from feed_head`,
-};
+const headQuery = prepared(
+  "head",
+  `select epoch, position, mark, keys_version, trust_ms, ${isReadOnlySql} as is_read_only from feed_head`,
+);
 
 /**
  * The newest commit. Every promise of freshness rests on this, so the statement itself checks that the primary

@@ -11,5 +11,6 @@ export * from "./numbers.ts";
 export * from "./packed-columns.ts";
 export * from "./settings.ts";
 export * from "./share.ts";
+export * from "./statements.ts";
 export * from "./tls-advice.ts";
 export * from "./trusted-head.ts";

@@ -3,6 +3,7 @@ import { sql } from "kysely";
 import { textArray } from "./array-parameters.ts";
 import { type Db, execute } from "./driver.ts";
 import { type Numbers, readNumbered } from "./numbers.ts";
+import { prepared } from "./statements.ts";
 
 /** A row of `participant_state`. A reader leaves out the parts that it does not need. */
 export interface KeptRow {
@@ -64,7 +65,7 @@ function selectKept(db: Db, whose: Whose, parts: readonly KeptPart[]) {
     : query.where("number", ">", whose.afterNumber).limit(whose.limit);
 }
 
-const byStream = { name: "kept states", text: "select * from participant_state where stream = any($1::text[])" };
+const byStream = prepared("kept states", "select * from participant_state where stream = any($1::text[])");
 
 export async function readKept(db: Db, streams: readonly string[]): Promise<Map<string, KeptParticipant>> {
   const found = await execute<KeptRow>(db, byStream, [textArray(streams)]);

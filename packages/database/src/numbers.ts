@@ -1,6 +1,7 @@
 import { distinct, permanentFilterNumbers } from "@eligo/schema";
 import { plainArray, textArray } from "./array-parameters.ts";
 import { type Db, execute } from "./driver.ts";
+import { type NamedStatement, prepared } from "./statements.ts";
 
 // Studies, groups and filters are numbered, so that a fact or a kept state need not spell their ids.
 
@@ -19,12 +20,12 @@ interface Row {
   readonly number: number;
 }
 
-function lookUpBy(column: string, type: string): { name: string; text: string } {
+function lookUpBy(column: string, type: string): NamedStatement {
   const parts = numberedTables.map(
     (table, index) =>
       `select '${table}' as kind, id, number from ${table} where ${column} = any($${index + 1}::${type}[])`,
   );
-  return { name: `numbered by ${column}`, text: parts.join(" union all ") };
+  return prepared(`numbered by ${column}`, parts.join(" union all "));
 }
 
 const byId = lookUpBy("id", "text");

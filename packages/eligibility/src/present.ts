@@ -1,4 +1,4 @@
-import { type Db, execute, readFilters, type Selection } from "@eligo/database";
+import { type Db, execute, prepared, readFilters, type Selection } from "@eligo/database";
 import {
   admissionsStream,
   type EventStore,
@@ -35,13 +35,13 @@ interface StudyRow {
   readonly settled_after: readonly number[];
 }
 
-const studyRow = {
-  name: "present study",
-  text: `
+const studyRow = prepared(
+  "present study",
+  `
     select case when version <> $2 then definition end as definition,
       held as "placesTaken", taken, settled_through, settled_after
     from published_study join study using (id) where id = $1`,
-};
+);
 
 /** `known` is an earlier result's study, which is used again if it is still the present version. */
 export async function presentStudy(

@@ -19,7 +19,7 @@ const write = (level: string) => (fields: object, msg: string) =>
 const log: Log = { info: write("info"), warn: write("warn"), error: write("error") };
 
 // Lambda runs an instance for each shard, so each keeps few connections.
-const { db } = connect(await databaseUrl(), { connections: 2 });
+const { db } = connect(await databaseUrl(), { connections: 2, preparedStatements: "auto" });
 const dynamoDb = openDynamoDb({ table: setting("ELIGO_DYNAMODB_TABLE"), db });
 const projector = createProjector(db, dynamoDb.store, log);
 

@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { type Log, repeat } from "@eligo/background";
 import { type Database, readFeedHead, TrustedHead } from "@eligo/database";
 import type { ChangeSource, EventLog, StreamChange } from "@eligo/event-store";
-import { gauge, type Metrics, type Service } from "@eligo/http";
+import type { Metrics, Service } from "@eligo/http";
 import { type Clock, EligoError, type Limits } from "@eligo/schema";
 import { savedAudienceRoutes } from "./audiences/routes.ts";
 import type { IngestContext } from "./context.ts";
@@ -11,11 +12,11 @@ import { importRoutes } from "./imports/routes.ts";
 import { participantRoutes } from "./participants/routes.ts";
 import { trimFeed } from "./projection/feed.ts";
 import { gatherAppends } from "./projection/gather-appends.ts";
+import { addProjectionMetrics } from "./projection/metrics.ts";
 import { createPacker } from "./projection/packer.ts";
 import { createProjector, type Projector } from "./projection/projector.ts";
 import { RecentAppends } from "./projection/recent-appends.ts";
 import { projectionRoutes } from "./projection/routes.ts";
-import { countSetAside } from "./projection/set-aside.ts";
 import { studyRoutes } from "./studies/routes.ts";
 import { recordTimeOuts } from "./studies/time-limits.ts";
 
@@ -33,6 +34,8 @@ export interface IngestOptions {
   readonly log: Log;
   readonly metrics: Metrics;
 }
+
+const stoppingMs = 3000;
 
 /** Takes every write, and keeps the read model up with the event store. */
 export function openIngestService(options: IngestOptions): Service {
@@ -55,24 +58,7 @@ export function openIngestService(options: IngestOptions): Service {
     },
   };
 
-  gauge(
-    metrics,
-    "eligo_projection_lag_seconds",
-    "Age of the oldest event not yet projected",
-    async () => (await changes.backlog()).seconds,
-  );
-  gauge(
-    metrics,
-    "eligo_projection_backlog_events",
-    "Events not yet projected",
-    async () => (await changes.backlog()).events,
-  );
-  gauge(
-    metrics,
-    "eligo_projection_set_aside",
-    "Participants, questions and studies whose projection keeps failing",
-    () => countSetAside(db),
-  );
+  addProjectionMetrics(metrics, db, changes);
 
   const background = [
     repeat("retrying set-aside streams", 1000, log, projector.retrySetAside),
@@ -95,7 +81,11 @@ export function openIngestService(options: IngestOptions): Service {
       ...projectionRoutes(context, changes),
     ],
     sync: async () => (await head.trusted()).keys_version,
-    close: async () => void (await Promise.all(background.map((loop) => loop.stop()))),
+    async close() {
+      // Work that does not end in time is cut off when the pools close. Its events stay stored, for the next start.
+      const stopped = Promise.all(background.map((loop) => loop.stop()));
+      await Promise.race([stopped, sleep(stoppingMs, undefined, { ref: false })]);
+    },
   };
 }
 

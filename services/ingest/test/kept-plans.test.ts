@@ -16,7 +16,7 @@ const rowsRead = `
   select sum(pg_stat_get_xact_tuples_returned(oid))::int4 as rows from pg_class where relname like 'participant%'`;
 
 test.each([0, 1])("plans that were made for a panel of %i still find rows by key once it has grown", async (size) => {
-  const { db, close } = connect(await createDatabase(), { connections: 1 });
+  const { db, close } = connect(await createDatabase(), { connections: 1, preparedStatements: "auto" });
   onTestFinished(close);
   const touchOne = () =>
     projecting(db, { byKey: true }, async (tx) => {

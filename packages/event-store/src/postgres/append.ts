@@ -1,4 +1,4 @@
-import { type Db, execute, inTransaction, plainArray, textArray } from "@eligo/database";
+import { type Db, execute, inTransaction, plainArray, prepared, textArray } from "@eligo/database";
 import { type Append, latestAfter } from "../port.ts";
 import { preparedIfSmall } from "./prepared.ts";
 
@@ -13,9 +13,9 @@ export interface Appended {
  * Heads are locked in order of name, so that two batches cannot deadlock. A stream that was erased and forgotten has no
  * head to conflict with, so one that should exist is looked for first.
  */
-const conditionalAppend = {
-  name: "append",
-  text: `
+const conditionalAppend = prepared(
+  "append",
+  `
     with wanted as materialized (
       select * from unnest($1::text[], $2::int4[], $3::int8[], $4::int4[]) as wanted (name, version, latest_at, events)
     ), expected as materialized (
@@ -39,7 +39,7 @@ const conditionalAppend = {
       returning position
     )
     select (select position from noted), array(select name from wanted where (name in (select name from moved)) is false) as lost`,
-};
+);
 
 /** One statement: the heads that are still where the writer saw them move, and only their events go in. */
 export async function append(db: Db, appends: readonly Append[]): Promise<Appended> {

@@ -1,5 +1,5 @@
 import { repeat } from "@eligo/background";
-import { type Db, execute, inTransaction, plainArray } from "@eligo/database";
+import { type Db, execute, inTransaction, plainArray, prepared } from "@eligo/database";
 import { backlogIn } from "../backlog.ts";
 import type { ChangeSource, StreamChange } from "../port.ts";
 
@@ -10,12 +10,13 @@ const pollMs = 250;
 const isLeftOver = "written_at < now() - interval '1 second'";
 const eventsPerBatch = 2000;
 
+const oldest = prepared(
+  "oldest append",
+  `select ${isLeftOver} as is_left_over from event_outbox order by position limit 1`,
+);
+
 /** Each follower holds a connection of `db` while it projects, so give it a pool that the projector does not need. */
 export function postgresChanges(db: Db): ChangeSource {
-  const oldest = {
-    name: "oldest append",
-    text: `select ${isLeftOver} as is_left_over from event_outbox order by position limit 1`,
-  };
   return {
     follow: (project, log) =>
       repeat("projection", pollMs, log, async () => {
@@ -29,15 +30,15 @@ export function postgresChanges(db: Db): ChangeSource {
 }
 
 /** A lost deletion only repeats work, so it need not wait for the disk. A row that a follower has taken is left to it. */
-const deletion = {
-  name: "delete from outbox",
-  text: `
+const deletion = prepared(
+  "delete from outbox",
+  `
     with deleted as (
       delete from event_outbox
       where position = any(array(select position from event_outbox where position = any($1::int8[]) for update skip locked))
     )
     select set_config('synchronous_commit', 'off', true)`,
-};
+);
 
 export async function deleteFromOutbox(db: Db, positions: readonly string[]): Promise<void> {
   if (positions.length > 0) await execute(db, deletion, [plainArray(positions)]);

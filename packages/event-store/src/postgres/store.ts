@@ -1,4 +1,4 @@
-import { type Db, execute, rows, textArray } from "@eligo/database";
+import { type Db, execute, prepared, rows, textArray } from "@eligo/database";
 import { addTo, type StoredEvent } from "@eligo/schema";
 import { sql } from "kysely";
 import type { Append, EventStore, HeadWithIds, ReadRequest } from "../port.ts";
@@ -67,14 +67,14 @@ export function postgresEventStore(db: Db): EventStore {
 }
 
 /** A row is a stream's head, or else one of its ids. */
-const headsAndIds = {
-  name: "heads and ids",
-  text: `
+const headsAndIds = prepared(
+  "heads and ids",
+  `
     select name, version, erased, latest_at::float8, null as id from event_stream where name = any($1::text[])
     union all
     select wanted.stream, null, null, null, wanted.id from unnest($2::text[], $3::text[]) as wanted (stream, id),
       lateral (select from event where stream = wanted.stream and id = wanted.id limit 1) as stored`,
-};
+);
 
 async function headsWithIds(db: Db, ids: ReadonlyMap<string, readonly string[]>): Promise<Map<string, HeadWithIds>> {
   type Row = { name: string; version: number; erased: boolean; latest_at: number | null; id: string | null };

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { type Db, execute, type Numbers, plainArray } from "@eligo/database";
+import { type Db, execute, type Numbers, plainArray, prepared, sameKey } from "@eligo/database";
 import {
   admittedFlag,
   cellKeys,
@@ -36,20 +36,22 @@ const columns = `study, (select id from study where number = admission.study) as
   expires_at::float8, holds_place, may_time_out, cells`;
 
 const statements = {
-  some: {
-    name: "admissions by key",
-    text: `select ${columns} from unnest($1::int4[], $2::int4[]) as wanted (participant, study) join admission using (participant, study)`,
-  },
+  some: prepared(
+    "admissions by key",
+    `
+      select ${columns} from unnest($1::int4[], $2::int4[]) as wanted (participant_number, study_number)
+      join admission on ${sameKey("participant", "participant_number")} and ${sameKey("study", "study_number")}`,
+  ),
   all: { text: `select ${columns} from admission where participant = any($1::int4[])` },
-  write: {
-    name: "write admissions",
-    text: `
+  write: prepared(
+    "write admissions",
+    `
       insert into admission (study, participant, expires_at, holds_place, may_time_out, cells)
       select * from json_to_recordset($1)
         as given (study int4, participant int4, expires_at int8, holds_place boolean, may_time_out boolean, cells text[])
       on conflict (participant, study) do update set (expires_at, holds_place, may_time_out, cells) =
         (excluded.expires_at, excluded.holds_place, excluded.may_time_out, excluded.cells)`,
-  },
+  ),
   remove: {
     text: "delete from admission where (participant, study) in (select * from unnest($1::int4[], $2::int4[]))",
   },

@@ -1,4 +1,4 @@
-import { type Db, execute, plainArray } from "@eligo/database";
+import { type Db, execute, plainArray, prepared } from "@eligo/database";
 import {
   chunksBySize,
   distinct,
@@ -63,10 +63,10 @@ interface Entry {
   readonly key: string;
 }
 
-const entriesByHash = {
-  name: "dictionary entries",
-  text: "select hash, filter_id, key from response_dictionary where hash = any($1::int8[])",
-};
+const entriesByHash = prepared(
+  "dictionary entries",
+  "select hash, filter_id, key from response_dictionary where hash = any($1::int8[])",
+);
 
 async function readEntries(tx: Db, hashes: readonly Hash[]): Promise<Map<Hash, Entry>> {
   const found = await execute<Entry>(tx, entriesByHash, [plainArray(hashes)]);

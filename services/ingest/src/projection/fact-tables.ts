@@ -1,4 +1,13 @@
-import { copyInto, type Db, execute, type NamedStatement, type Numbers, plainArray } from "@eligo/database";
+import {
+  copyInto,
+  type Db,
+  execute,
+  type NamedStatement,
+  type Numbers,
+  plainArray,
+  prepared,
+  sameKey,
+} from "@eligo/database";
 import {
   addTo,
   type Fact,
@@ -89,14 +98,14 @@ function writing(tables: readonly string[]): NamedStatement {
   };
   const steps = tables.flatMap((table) => [
     `insert into ${table} (${columnList(table)}) select * from ${nextGiven(table)} on conflict do nothing returning participant`,
-    `delete from ${table} as fact using ${nextGiven(table)} where ${sameRow(table)} returning fact.participant`,
+    `delete from ${table} as fact using ${nextGiven(table)} where ${sameRowByKey(table)} returning fact.participant`,
   ]);
-  return {
-    name: tables.length === 1 ? `write ${tables[0]}` : "write all facts",
-    text: `
+  return prepared(
+    tables.length === 1 ? `write ${tables[0]}` : "write all facts",
+    `
       with ${steps.map((step, index) => `step_${index} as (${step})`).join()}
       select to_json(array(${steps.map((_, index) => `table step_${index}`).join(" union all ")})) as touched`,
-  };
+  );
 }
 
 /** The rows that share everything but the participant. */
@@ -154,4 +163,10 @@ function given(table: string, firstParameter: number): string {
 
 function sameRow(table: string): string {
   return `(${columnList(table, "fact.")}) = (${columnList(table, "given.")})`;
+}
+
+function sameRowByKey(table: string): string {
+  return columnsOf(table)
+    .map(([name]) => sameKey(`fact.${name}`, `given.${name}`))
+    .join(" and ");
 }

@@ -1,17 +1,17 @@
-import { type Db, execute, rows, textArray, waitForReaders } from "@eligo/database";
+import { type Db, execute, prepared, rows, textArray, waitForReaders } from "@eligo/database";
 import type { Changes } from "@eligo/schema";
 import { sql } from "kysely";
 import { type Names, termsNaming } from "./erased-names.ts";
 
-const appending = {
-  name: "append to feed",
-  text: `
+const appending = prepared(
+  "append to feed",
+  `
     with head as (
       update feed_head set position = position + 1, previous_mark = mark, mark = gen_random_uuid() returning *
     )
     insert into feed (position, mark, previous_mark, created_ids, changes)
     select position, mark, previous_mark, $1::text[], $2 from head`,
-};
+);
 
 /** Must be a transaction's last step: the head's row lock makes positions commit in order and without gaps. */
 export async function appendToFeed(tx: Db, changes: Changes, createdIds: readonly string[] = []): Promise<void> {

@@ -1,4 +1,4 @@
-import { byteaArray, type Db, execute, type KeptRow, plainArray, textArray } from "@eligo/database";
+import { byteaArray, type Db, execute, type KeptRow, plainArray, prepared, sameKey, textArray } from "@eligo/database";
 import {
   filtersNamed,
   isUndo,
@@ -7,7 +7,6 @@ import {
   type StoredEvent,
   studiesNamed,
 } from "@eligo/schema";
-import { sameKey } from "./transaction.ts";
 
 type Events = readonly StoredEvent<ParticipantEvent>[];
 
@@ -15,9 +14,9 @@ type Events = readonly StoredEvent<ParticipantEvent>[];
  * Events in hand that do not follow on from the state will be read with earlier ones, which may need anything. Each row
  * is looked up on its own: a join that was planned while the table was empty would read the whole table for each batch.
  */
-const locking = {
-  name: "lock states",
-  text: `
+const locking = prepared(
+  "lock states",
+  `
     select number, version, facts, stream, summary,
       case when needs_answers or version < follows then answers end as answers,
       case when needs_history or version < follows then history end as history,
@@ -27,7 +26,7 @@ const locking = {
       from unnest($1::text[], $2::int4[], $3::boolean[], $4::boolean[]) as given (name, follows, needs_answers, needs_history)
       order by known offset 0
     ) as wanted, lateral (select * from participant_state where number = known for no key update) as state`,
-};
+);
 
 /** Locks participants' kept state until the transaction ends, in one order. What their events leave alone is not read. */
 export async function lockStates(
@@ -54,15 +53,15 @@ const given = `unnest($1::int4[], $2::text[], $3::int4[], $4::int4[], $5::bytea[
 
 export const stateStatements = {
   /** Without a conflict clause, so that of two projectors creating one participant, one fails and retries. */
-  new: { name: "insert states", text: `insert into participant_state (${columns}) select * from ${given}` },
-  changed: {
-    name: "update states",
-    text: `
+  new: prepared("insert states", `insert into participant_state (${columns}) select * from ${given}`),
+  changed: prepared(
+    "update states",
+    `
       update participant_state as old set version = given.version, facts = given.facts, summary = given.summary,
         answers = coalesce(given.answers, old.answers),
         history = coalesce(given.history, old.history), verdicts = coalesce(given.verdicts, old.verdicts)
       from ${given} where ${sameKey("old.number", "given.number")}`,
-  },
+  ),
 };
 
 /** A changed row leaves out the parts that stay as they are, which spares rewriting a long history. */

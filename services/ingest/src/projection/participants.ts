@@ -6,6 +6,7 @@ import {
   type KeptRow,
   keptFrom,
   type Numbers,
+  prepared,
   readNumbers,
   unpackAll,
   unpackSome,
@@ -43,12 +44,12 @@ export interface Projected {
   readonly erasures: number;
 }
 
-const settings = {
-  name: "projection settings",
-  text: `
+const settings = prepared(
+  "projection settings",
+  `
     select erasures, (select json_agg(array[filter_id, name] order by name) from promoted_column where filter_id is not null) as promotions
     from feed_head`,
-};
+);
 
 /**
  * Folds each participant's unprojected events onto their kept state. The state is locked before the events are chosen,

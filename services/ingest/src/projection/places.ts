@@ -1,4 +1,4 @@
-import { type Db, execute, plainArray, textArray } from "@eligo/database";
+import { type Db, execute, plainArray, prepared, sameKey, textArray } from "@eligo/database";
 import {
   addTo,
   type CellCounts,
@@ -77,23 +77,26 @@ interface Shifted {
 }
 
 /** The rows are locked in one order, so that two projectors cannot deadlock. */
-const shifting = {
-  name: "shift places",
-  text: `
+const shifting = prepared(
+  "shift places",
+  `
     with locked as materialized (
-      select number, delta from unnest($1::text[], $2::int4[]) as given (id, delta) join study using (id)
-      order by number for no key update of study
+      select number, delta from (
+        select (select number from study where id = given.id) as known, delta
+        from unnest($1::text[], $2::int4[]) as given (id, delta) order by known offset 0
+      ) as wanted, lateral (select number from study where number = known for no key update) as found
     )
-    update study set held = held + delta from locked where study.number = locked.number
+    update study set held = held + delta from locked where ${sameKey("study.number", "locked.number")}
     returning study.number, id, held as "placesTaken", taken, settled_through, to_json(settled_after) as settled_after`,
-};
+);
 
-const settling = {
-  name: "settle admissions",
-  text: `
+const settling = prepared(
+  "settle admissions",
+  `
     update study set settled_through = given.through, settled_after = given.after, taken = coalesce(given.taken, study.taken)
-    from json_to_recordset($1) as given (number int4, through int4, after int4[], taken jsonb) where study.number = given.number`,
-};
+    from json_to_recordset($1) as given (number int4, through int4, after int4[], taken jsonb)
+    where ${sameKey("study.number", "given.number")}`,
+);
 
 function withDeltas(taken: CellCounts, deltas: ReadonlyMap<string, number>): CellCounts {
   const counts = new Map(Object.entries(taken));

@@ -51,6 +51,7 @@ export function createProjector(db: Db, store: EventStore, log: Log, recent = ne
       // A batch that ran out of time would do so again, so it is split like one that is at fault.
       if (isPassingFailure(error) && !isTimeOut(error)) throw error;
       if (streams.length > 1) {
+        if (isTimeOut(error)) log.warn({ streams: streams.length }, "a projection ran out of time, and is split");
         for (const half of chunks(streams, Math.ceil(streams.length / 2))) await isolating(half, run);
         return;
       }

@@ -3,13 +3,14 @@ import type { Stores } from "@eligo/eligibility";
 import { type ChangeSource, streamKind } from "@eligo/event-store";
 import { type Route, route } from "@eligo/http";
 import { countSetAside } from "./set-aside.ts";
+import { longestTransaction } from "./transaction.ts";
 
 export function projectionRoutes({ db, events }: Stores, source: ChangeSource): Route[] {
   return [
     route({
       method: "GET",
       url: "/v1/projection",
-      summary: "How far projection is behind, and what it has set aside",
+      summary: "How far projection is behind, whether it is stuck, and what it has set aside",
       reply: projectionReply,
       access: [],
       async handle() {
@@ -31,7 +32,13 @@ export function projectionRoutes({ db, events }: Stores, source: ChangeSource): 
             participantId,
           };
         });
-        return { backlog: await source.backlog(), setAside: { total: await countSetAside(db), streams } };
+        const { seconds, isStuck } = await longestTransaction(db);
+        return {
+          backlog: await source.backlog(),
+          stuck: isStuck,
+          transactionSeconds: seconds,
+          setAside: { total: await countSetAside(db), streams },
+        };
       },
     }),
   ];

@@ -1,4 +1,4 @@
-import { type Db, execute, plainArray, textArray } from "@eligo/database";
+import { type Db, execute, plainArray, prepared, textArray } from "@eligo/database";
 
 /** A participant's move from some lists of a study to others. */
 export interface StudyChange<Study extends string | number> {
@@ -9,16 +9,16 @@ export interface StudyChange<Study extends string | number> {
 }
 
 /** Without a row, what is packed is what the participant had before. With one, that row already says what is packed. */
-const noting = {
-  name: "note set changes",
-  text: `
+const noting = prepared(
+  "note set changes",
+  `
     with studies as (
       insert into study_change (study, participant, packed_flags, flags)
       select * from unnest($1::int4[], $2::int4[], $3::int2[], $4::int2[])
       on conflict (study, participant) do update set flags = excluded.flags
     )
     insert into set_change (term, changes) select * from unnest($5::text[], $6::text[])`,
-};
+);
 
 /** Notes what has changed since the sets were packed. The participants' kept states must be locked. */
 export async function noteSetChanges(

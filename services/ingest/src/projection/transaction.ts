@@ -21,14 +21,6 @@ const byKeySettings = `
   set local plan_cache_mode = force_generic_plan;
   set local enable_seqscan = off; set local enable_hashjoin = off; set local enable_mergejoin = off;`;
 
-/**
- * A join that always looks the `indexed` column up. With a plain `=`, a plan that was made while the table was empty
- * may read its whole index for each batch.
- */
-export function sameKey(indexed: string, given: string): string {
-  return `${indexed} = any(array[${given}])`;
-}
-
 /** Every write to the read model runs in one of these. */
 export async function projecting<Result>(
   db: Db,
@@ -66,4 +58,18 @@ export async function tryLockForPacking(tx: Db): Promise<boolean> {
     text: `select pg_try_advisory_xact_lock(${packingLock}) as locked`,
   });
   return row?.locked ?? false;
+}
+
+/** A transaction takes on so little that it should end within a second or two. */
+const stuckAfterSeconds = 5;
+
+const longestRunning = `
+  select coalesce(extract(epoch from clock_timestamp() - min(xact_start)), 0)::float8 as seconds
+  from pg_locks join pg_stat_activity using (pid)
+  where locktype = 'advisory' and (classid::int8 << 32) + objid::int8 = ${projectionLock} and datname = current_database()`;
+
+/** How long the oldest write to the read model has been running or waiting, in any process. */
+export async function longestTransaction(db: Db): Promise<{ seconds: number; isStuck: boolean }> {
+  const seconds = (await execute<{ seconds: number }>(db, { text: longestRunning }))[0]?.seconds ?? 0;
+  return { seconds, isStuck: seconds >= stuckAfterSeconds };
 }

@@ -1,5 +1,5 @@
 import { matches, Subject } from "@eligo/audience-compiler";
-import { type KeptRow, keptFrom, shareRuns } from "@eligo/database";
+import { type KeptRow, keptFrom, prepared, shareRuns } from "@eligo/database";
 import { isFull } from "@eligo/eligibility";
 import { firstIndex, groupBy, isBanned, isDeleted, notFound } from "@eligo/schema";
 import type { QueryContext } from "../context.ts";
@@ -18,10 +18,13 @@ export interface PageRequest {
 }
 
 /** A long history comes as several rows. As one string it would be too large for V8's quick way to allocate. */
-const statement = `
+const statement = prepared(
+  "states",
+  `
   select number, version, facts, stream, summary, answers,
     substring(history from generate_series(1, octet_length(history) + 1, 50000) for 50000) as history
-  from participant_state where stream = any($1)`;
+  from participant_state where stream = any($1)`,
+);
 
 type Row = KeptRow & { history: Buffer };
 
@@ -29,7 +32,7 @@ type Row = KeptRow & { history: Buffer };
 export class StudyLister {
   /** Requests that arrive together share one read. */
   private readonly readStates = shareRuns(async (streams: string[]) =>
-    groupBy(await this.context.reads.prepared<Row>("states", statement, [streams]), ({ stream }) => stream),
+    groupBy(await this.context.reads.prepared<Row>(statement, [streams]), ({ stream }) => stream),
   );
 
   constructor(

@@ -1,4 +1,4 @@
-import { type Database, type FeedHead, readFeedHead, TrustedHead } from "@eligo/database";
+import { type Database, type FeedHead, prepared, readFeedHead, TrustedHead } from "@eligo/database";
 import type { Changes } from "@eligo/schema";
 
 /** Something held in memory that the feed keeps current. */
@@ -19,12 +19,12 @@ interface Entry {
   changes: string;
 }
 
-const entriesQuery = {
-  name: "entries",
-  text: `
+const entriesQuery = prepared(
+  "entries",
+  `
     select position, mark, previous_mark, created_ids, changes from feed
     where position > $1 and position <= $2 order by position limit 100`,
-};
+);
 
 /** Follows the projector's change feed on the primary. */
 export class Feed {

@@ -1,5 +1,13 @@
 import type { Log } from "@eligo/background";
-import { type Database, type Db, describeFailure, errorCode, isPassingFailure, onConnection } from "@eligo/database";
+import {
+  type Database,
+  type Db,
+  describeFailure,
+  errorCode,
+  isPassingFailure,
+  type NamedStatement,
+  onConnection,
+} from "@eligo/database";
 import pLimit from "p-limit";
 import type { Feed } from "../live/feed.ts";
 
@@ -41,8 +49,8 @@ export class Reads {
     return this.fresh(this.primary, (client) => read(onConnection(client)));
   }
 
-  async prepared<Row extends object>(name: string, text: string, values: unknown[]): Promise<Row[]> {
-    const query = { name, text, values };
+  async prepared<Row extends object>(statement: NamedStatement, values: unknown[]): Promise<Row[]> {
+    const query = { ...statement, values };
     if (!this.replica) return (await this.primary.pool.query<Row>(query)).rows;
     return (await this.fresh(this.primary, (client) => client.query<Row>(query))).rows;
   }
@@ -58,6 +66,7 @@ export class Reads {
     const begin = `
       begin isolation level repeatable read read only;
       ${laneSettings[lane]}
+      set local enable_seqscan to default;
       set local jit = off; set local work_mem = '128MB'; set local statement_timeout = ${this.statementTimeoutMs};
       select set_config('client_connection_check_interval', '200', true) where version() !~* 'windows|visual|mingw'`;
     return this.lanes[lane](() =>

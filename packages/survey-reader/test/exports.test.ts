@@ -182,6 +182,11 @@ describe("KoboToolbox and ODK", () => {
     expect(warned).toMatch(/as rejected were kept \(line 4\)/);
   });
 
+  test("also where another program has tidied the header", async () => {
+    const { ids, answers } = await read(lines("Submission Date,Key,Submitter Name,Device Id", "2024-01-31,k,Ann,x1"));
+    expect([ids, answers]).toEqual([["k"], [{ "submission-date": ["2024-01-31"] }]]);
+  });
+
   test("a form's own id comes before KEY", async () => {
     expect((await read(lines("SubmissionDate,participant_id,KEY", "2024-01-31,p7,uuid:1"))).ids).toEqual(["p7"]);
   });
@@ -201,6 +206,10 @@ describe("LimeSurvey", () => {
   ])("the token is no answer under %s", async (header) => {
     const { ids, columns } = await read(lines(header, "1,2024-01-31,2,aB3dE", "2,2024-02-01,2,fG7hI"));
     expect([ids, columns[3]?.reason]).toEqual([["1", "2"], "access codes identify people"]);
+  });
+
+  test("the id is found under its code and text in any place", async () => {
+    expect((await read(lines("G1. Tea,id. Response ID", "Yes,4", "No,9"))).ids).toEqual(["4", "9"]);
   });
 
   test("codes before the texts are in no option, and a grid keeps them in its ids", async () => {

@@ -78,11 +78,16 @@ describe("below the table", () => {
     expect([ids, warnings]).toEqual([["a1", "a2", "a3"], [expect.stringMatching(/below the table were left out/)]]);
   });
 
+  test("the ids need not come first", async () => {
+    expect((await read(lines("Score,id", "2,a", "5,b", "3,c", "3.33,"))).ids).toEqual(["a", "b", "c"]);
+  });
+
   test.each([
     ["has no id", [...table, ",,35,4,"]],
     ["has no id, and is the oldest by far", [...table, ",,104,4,"]],
     ["has no id, and a half", [...table, ",Ely,35,4.5,Vet"]],
     ["has no id, and is followed by another", [...table.slice(0, 3), ",,35.5,,", "a4,Ely,20,1,Vet"]],
+    ["skipped the first question, beside a later id", ["Age,id", "31,1", "46,2", "50,3", ",6"]],
     ["answered Average", ["Food,Age", "Good,31", "Poor,46", "Good,50", "Average,35"]],
   ])("a participant who %s stays", async (_, rows) => {
     expect((await read(lines(...rows))).participants).toBe(4);

@@ -21,7 +21,7 @@ export async function* dataRows(
   let count = 0;
   let padded = 0;
   let firstPadded: Row | undefined;
-  const ending = typedByPeople ? new Footer(width) : undefined;
+  const ending = typedByPeople ? new Footer(layout) : undefined;
   const noted = (rows: Row[]): Row[] => {
     count += rows.length;
     for (const row of delimited ? rows : []) {
@@ -53,7 +53,7 @@ export async function* dataRows(
   if (firstPadded && padded <= count / 2) throw tooManyCells(firstPadded, width);
   if (repeats.count > 0) warnings.add(`The header occurs again, and was left out (${repeats}).`);
   if (footer.length > 0) {
-    const advice = "If such a row is a participant, fill in its first column.";
+    const advice = "If such a row is a participant, fill in its id or its first column.";
     warnings.add(`Totals, averages or notes below the table were left out (${linesOf(footer)}). ${advice}`);
   }
   if (short.count > 0)

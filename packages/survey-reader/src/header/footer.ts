@@ -1,7 +1,9 @@
 import { sum } from "@eligo/schema";
 import { parseNumber } from "../cells/numbers.ts";
+import { idRank } from "../id-names.ts";
 import { type Cell, isFilled, type Row } from "../tables/table.ts";
 import { filledIndexes } from "./evidence.ts";
+import type { Layout } from "./layout.ts";
 
 const totalLabel = /^(?:(?:grand )?totals?|sum|summe|gesamt|totale|totaal|итого|合计|合計):?$/i;
 
@@ -20,14 +22,20 @@ export class Footer {
   private held: Row[] = [];
   /** The last participants, which show what the columns usually hold. */
   private readonly above: Row[] = [];
-  /** The first column, for as long as every participant has filled it. It usually holds their id or a time. */
+  /** The column of ids, or else the first, which usually holds a time. It is forgotten once a participant lacks it. */
   private keyColumn: number | undefined;
 
-  constructor(private readonly width: number) {}
+  private readonly width: number;
+
+  constructor({ header, width }: Layout) {
+    this.width = width;
+    const named = header.map(({ cells }) => cells.findIndex((cell) => idRank(String(cell)) !== undefined));
+    this.keyColumn = named.find((index) => index >= 0);
+  }
 
   /** Takes the next row, and gives the rows that are now known to be participants. */
   add(row: Row): Row[] {
-    if (this.above.length === 0) this.keyColumn = filledIndexes(row)[0];
+    if (this.above.length === 0) this.keyColumn ??= filledIndexes(row)[0];
     else if (this.held.length < mostFooterRows && (this.isTotalOrNote(row) || this.mayBeCalculated(row))) {
       this.held.push(row);
       return [];

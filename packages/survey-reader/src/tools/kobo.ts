@@ -15,16 +15,17 @@ export function koboOrOdk(start: FileStart): Tool | undefined {
   }
   if (hasColumns(start, "SubmissionDate", "KEY")) {
     // A form's own field may be called "key" too. ODK's comes after them all.
-    const responseIdIndex = names.findLastIndex((name) => name.toUpperCase() === "KEY");
+    const responseIdIndex = names.includes("KEY") ? names.lastIndexOf("KEY") : indexOfColumn(start, "KEY");
     return { name: "ODK", listFormat, personalKind, doubtAbout: rejectionIn(start, "ReviewState"), responseIdIndex };
   }
   // Researchers often delete the columns that name the tool, and the questions still have its layout.
   return hasOptionColumns ? { listFormat: listOfOptionColumns } : undefined;
 }
 
-function personalKind({ header }: Column): string | undefined {
-  if (/^(?:submitter_?(?:id|name)|_submitted_by)$/i.test(header)) return "the accounts of submitters";
-  return /^(?:device_?id|subscriberid|simserial)$/i.test(header) ? "the ids of devices" : undefined;
+function personalKind({ header: whole, parts }: Column): string | undefined {
+  const header = parts?.option ?? whole;
+  if (/^(?:submitter[ _]?(?:id|name)|_submitted_by)$/i.test(header)) return "the accounts of submitters";
+  return /^(?:device[ _]?id|subscriberid|simserial)$/i.test(header) ? "the ids of devices" : undefined;
 }
 
 function rejectionIn(start: FileStart, column: string): Tool["doubtAbout"] {

@@ -13,10 +13,13 @@ const ownColumns = [
 const token = /^(?:token(?:\W.*)?|access[ _]code|zugangs(?:code|schlüssel)|code d.accès)$/i;
 
 export function limeSurvey({ names }: FileStart): Tool | undefined {
-  if (ownColumns.filter((own) => names.some((name) => own.test(name))).length < 2) return undefined;
+  const hasOwnColumns = ownColumns.filter((own) => names.some((name) => own.test(name))).length >= 2;
+  const codedId = names.indexOf("id. Response ID");
+  if (!hasOwnColumns && codedId < 0) return undefined;
   return {
     name: "LimeSurvey",
     numbersResponses: true,
+    responseIdIndex: codedId,
     personalKind: ({ index }) => (token.test(names[index] ?? "") ? "access codes" : undefined),
   };
 }

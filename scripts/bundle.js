@@ -26,6 +26,7 @@ await build({
   entryPoints: {
     cli: "apps/cli/src/main.ts",
     worker: "apps/cli/src/workers/main.ts",
+    thread: "apps/cli/src/threads/main.ts",
     "load-thread": "scripts/loadgen/src/load/thread.ts",
     solver: "services/query/src/quotas/solver/thread.ts",
     client: "packages/client/src/index.ts",

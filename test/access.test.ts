@@ -228,6 +228,12 @@ test("a researcher sees no small count and no rare value, and the log holds no a
     12, 0, 1,
   ]);
   expect(await researcher.ok("POST", "/v1/count", { criteria: old })).toMatchObject({ count: null, suppressed: true });
+  const filters = [{ filter_id: "age", selected_range: { lower: 90 } }];
+  expect(await researcher.ok("POST", "/api/v1/eligibility-count/", { filters })).toEqual({
+    count: 0,
+    suppressed: true,
+  });
+  expect((await researcher.ok("GET", "/api/v1/filters/?distributable=true")).results).not.toEqual([]);
   expect((await researcher.ok("POST", "/v1/funnel", { criteria: and(nurse, old) })).steps[1]).toEqual({
     alone: null,
     cumulative: 0,

@@ -1,3 +1,4 @@
+import { connect } from "@eligo/database";
 import { runSql, startEligo } from "@eligo/test-support";
 import { onTestFinished } from "vitest";
 
@@ -30,4 +31,21 @@ export async function dump(databaseUrl) {
     tables.map(({ tablename }) => `select '${tablename} ' || t::text as row from ${tablename} t`).join(" union all "),
   );
   return rows.map(({ row }) => row).sort();
+}
+
+/** Locks some tables until the test ends. */
+export async function lock(eligo, tables) {
+  const database = connect(eligo.databaseUrl);
+  const client = await database.pool.connect();
+  await client.query(`begin; lock table ${tables}`);
+  onTestFinished(() => {
+    client.release(true);
+    return database.close();
+  });
+}
+
+/** How many statements are waiting for a lock. */
+export async function statementsWaiting({ databaseUrl }) {
+  const waiting = "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'";
+  return (await runSql(databaseUrl, waiting)).length;
 }

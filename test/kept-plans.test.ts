@@ -1,9 +1,10 @@
+// Loading the services lists every prepared statement of theirs.
+import "@eligo/ingest";
+import "@eligo/query";
 import { connect, execute, inTransaction, preparedStatements } from "@eligo/database";
 import { createDatabase, runSql } from "@eligo/test-support";
 import { expect, onTestFinished, test } from "vitest";
 import { projecting } from "../services/ingest/src/projection/transaction.ts";
-
-// The services come with the test support, so every prepared statement of theirs is listed by now.
 
 /** These never have more than ten rows. */
 const tinyTables = ["feed_head", "promoted_column"];

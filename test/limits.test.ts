@@ -1,8 +1,8 @@
-import { and, not, or, range, select } from "@eligo/client";
+import { and, not, or, range, select, text } from "@eligo/client";
 import { createDatabase, runSql, serveEligo } from "@eligo/test-support";
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
-import { answered, onBothEngines, open, times } from "./common.ts";
+import { answered, lock, onBothEngines, open, statementsWaiting, times } from "./common.ts";
 import { criteria, declarations, event, quotas, sample } from "./model/generate.ts";
 
 const nots = (depth) =>
@@ -82,16 +82,8 @@ test("under a memory cap, input past each limit is refused and input just below 
 test("a statement stops when its client leaves or its time is up, and other requests go on meanwhile", async () => {
   const eligo = await open({ settings: { ELIGO_STATEMENT_TIMEOUT_SECONDS: "4" } });
   await eligo.ingest([answered("p", "q", "Yes")]);
-  const blocker = await eligo.stores.database.pool.connect();
-  onTestFinished(() => blocker.release(true));
-  await blocker.query("begin; lock table participant_response_q");
-  const waiting = async () =>
-    (
-      await runSql(
-        eligo.databaseUrl,
-        "select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'",
-      )
-    ).length;
+  await lock(eligo, "participant_response_q");
+  const waiting = () => statementsWaiting(eligo);
   const body = JSON.stringify({ criteria: select("q", "Yes"), engine: "sql" });
 
   const patient = eligo.send("POST", "/v1/funnel", body);
@@ -102,6 +94,54 @@ test("a statement stops when its client leaves or its time is up, and other requ
   await expect.poll(waiting, { timeout: 10_000 }).toBe(1);
   expect(await eligo.count(and())).toBe(1);
   expect((await patient).body.error).toMatchObject({ code: "unavailable", message: "The database took too long." });
+});
+
+test("an audience's text is limited as a whole, and all its look-ups share one time-out", async () => {
+  const eligo = await open({ settings: { ELIGO_STATEMENT_TIMEOUT_SECONDS: "1" } });
+  await eligo.ingest([answered("p", "job", "Night nurse")]);
+  const fuzzy = (count) => or(...times(count, () => text("job", "night nurs", { mode: "fuzzy" })));
+  expect(await eligo.count(fuzzy(2))).toBe(1);
+  await eligo.ok("POST", "/v1/compile", { criteria: fuzzy(100) });
+  const cells = ["c", "d"].map((id) => ({ id, places: 1, criteria: fuzzy(51) }));
+  for (const [method, path, body] of [
+    ["POST", "/v1/count", { criteria: fuzzy(101) }],
+    ["PUT", "/v1/studies/s", { criteria: and(), quotas: [{ id: "q", cells }] }],
+  ]) {
+    expect((await eligo.send(method, path, body)).body.error).toMatchObject({
+      code: "limit_exceeded",
+      message: "An audience may search for at most 1000 characters of text in all.",
+    });
+  }
+
+  // Each statement now takes well under the time-out, and twenty take well over it.
+  await runSql(
+    eligo.databaseUrl,
+    `alter function has_similar_part rename to quick;
+    create function has_similar_part(int4[], int4[], int, int, int) returns boolean
+    as 'select pg_sleep(0.2) is not null' language sql`,
+  );
+  const { body } = await eligo.send("POST", "/v1/count", { criteria: fuzzy(20) });
+  expect(body.error).toMatchObject({ code: "unavailable", message: "The database took too long." });
+});
+
+test("a history too long to group or sort by is refused at once, with what to do", async () => {
+  const eligo = await open();
+  await eligo.ingest([{ type: "StudyCompleted", participantId: "p", studyId: "s" }]);
+  await runSql(
+    eligo.databaseUrl,
+    `insert into packed_study select n, array_fill(1, array[1000000]), '{}', '{}', '{}', '{}', '{}'
+    from generate_series(100, 105) as n`,
+  );
+  for (const [path, more, at] of [
+    ["/v1/breakdown", { by: "studies-started" }, "/by"],
+    ["/v1/search", { sort: { by: "studies-started" } }, "/sort/by"],
+  ]) {
+    const { error } = (await eligo.send("POST", path, { criteria: and(), ...more })).body;
+    expect(error).toMatchObject({ code: "limit_exceeded", path: at, hint: expect.stringContaining("SELECT") });
+  }
+  expect(await eligo.ok("GET", "/v1/filters/studies-started")).toMatchObject({ values: [], truncated: true });
+  const { groups } = await eligo.ok("POST", "/v1/breakdown", { criteria: and(), by: "studies-completed" });
+  expect(groups).toEqual([{ value: "s", count: 1 }]);
 });
 
 const nasty = fc.oneof(

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { answered, open, times } from "./common.ts";
+import { answered, lock, open, statementsWaiting, times } from "./common.ts";
 import { criteria, declarations, event, now, sample } from "./model/generate.ts";
 import { matches, replay } from "./model/naive.ts";
 
@@ -104,4 +104,47 @@ test("the bits follow the day", async () => {
   await expectToReachMemory(eligo, "p", []);
   time += 120_000;
   await expectToReachMemory(eligo, "p", ["adults"]);
+});
+
+test("a new process is ready only once its lists come from memory, also with a study too large for bitmaps", async () => {
+  const first = await open({ role: "ingest" });
+  await first.ingest([answered("p", "pet", "Cat"), answered("q", "pet", "Dog")]);
+  await first.ok("PUT", "/v1/studies/cats", { criteria: select("pet", "Cat") });
+  const manyGroups = { ...select("participant-groups"), selectedValues: times(21_000, String) };
+  await first.ok("PUT", "/v1/studies/large", {
+    criteria: { type: "OR", criteria: [manyGroups, select("pet", "Dog")] },
+  });
+
+  const eligo = await open({ role: "query", databaseUrl: first.databaseUrl });
+  expect(await listWithSource(eligo, "p")).toEqual({ studies: ["cats"], source: "memory" });
+  await expectToReachMemory(eligo, "q", ["large"]);
+  await first.ingest([{ type: "ParticipantGroupJoined", participantId: "p", groupId: "20999" }]);
+  await expectToReachMemory(eligo, "p", ["cats", "large"]);
+});
+
+test("an edit that leaves a study's criteria alone sends no list to Postgres", async () => {
+  const eligo = await open();
+  await eligo.ingest([answered("p", "pet", "Cat")]);
+  await eligo.ok("PUT", "/v1/studies/cats", { criteria: { type: "TEXT", filterId: "pet", query: "cat" } });
+  await expectToReachMemory(eligo, "p", ["cats"]);
+  // Its column could not be worked out again now.
+  await lock(eligo, "response_dictionary");
+  await eligo.ok("PATCH", "/v1/studies/cats", { name: "Cats", places: 5 });
+  expect(await listWithSource(eligo, "p")).toEqual({ studies: ["cats"], source: "memory" });
+});
+
+test("a study's look-up of text holds up no other study or count, and ends when the study is closed", async () => {
+  const eligo = await open();
+  await eligo.ingest([answered("p", "job", "Night nurse"), answered("p", "pet", "Cat"), answered("p", "age", 30)]);
+  await lock(eligo, "response_dictionary");
+  await eligo.ok("PUT", "/v1/studies/nurses", { criteria: { type: "TEXT", filterId: "job", query: "nurse" } });
+  await expect.poll(() => statementsWaiting(eligo), patiently).toBe(1);
+  await eligo.ok("PUT", "/v1/studies/thirty", { criteria: select("age", 30) });
+  expect(await eligo.count(select("pet", "Cat"))).toBe(1);
+  await expect.poll(() => eligo.ok("GET", "/metrics"), patiently).toContain("eligo_studies_tested_apart 1\n");
+  expect(await listWithSource(eligo, "p")).toEqual({ studies: ["nurses", "thirty"], source: "postgres" });
+
+  await eligo.ok("PATCH", "/v1/studies/nurses", { status: "closed" });
+  expect(await listWithSource(eligo, "p")).toEqual({ studies: ["thirty"], source: "memory" });
+  await expect.poll(() => statementsWaiting(eligo), patiently).toBe(0);
 });

@@ -36,10 +36,10 @@ afterAll(async () => {
 test("reads go to a replica that has caught up", async () => {
   await ingest.ingest([answer("a", "handedness", "Left")]);
   await replicaCatchesUp();
-  // The first count also looks its value up, which would hide its commit from pg_stat_activity.
-  await query.count(leftHanded, { engine: "sql" });
-  const [{ now }] = await onReplica("select now()::text");
   expect(await query.count(leftHanded, { engine: "sql" })).toBe(1);
+  const [{ now }] = await onReplica("select now()::text");
+  // A count with a value then looks that value up, which would hide its commit from pg_stat_activity.
+  expect(await query.count({ type: "AND", criteria: [] }, { engine: "sql" })).toBe(1);
   const commits = `select from pg_stat_activity where query = 'commit' and query_start > '${now}'`;
   expect(await onReplica(commits)).toHaveLength(1);
 });

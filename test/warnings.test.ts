@@ -1,4 +1,4 @@
-import { and, not, select } from "@eligo/client";
+import { and, not, range, select } from "@eligo/client";
 import { createKey } from "@eligo/http";
 import { apiAt, runSql } from "@eligo/test-support";
 import { expect, test } from "vitest";
@@ -45,6 +45,36 @@ test("numbers and dates are followed too, and their hints are the nearest by val
   const [size, moved] = await warningsOf(eligo, criteria);
   expect(size).toMatch(/^Nobody answered "size" with "10". The nearest choices are ("9", "11"|"11", "9"), "13".$/);
   expect(moved).toBe('Nobody answered "moved" with "2020-01-01". The nearest choices are "2021-01-01".');
+});
+
+test("a range on a question that holds nothing of its kind is warned about, and a hint offers only what is held", async () => {
+  const eligo = await open();
+  await eligo.ingest([
+    { type: "QuestionCreated", filterId: "pet", choices: ["Cat", "Rat", "Dog"] },
+    answered("p", "pet", "Dog"),
+    answered("p", "size", 5),
+  ]);
+  const anyValue = { type: "SELECT", filterId: "size", selectedRange: {} };
+  const dates = range("size", { lower: "2020-01-01" });
+  const criteria = and(
+    dates,
+    not(dates),
+    range("pet", { lower: 1 }),
+    range("size", { lower: 9 }),
+    select("pet", "Bat"),
+  );
+  const wanted = [
+    'Nobody answered "size" with a date, so a range of dates matches nobody.',
+    'Nobody answered "pet" with a number, so a range of numbers matches nobody.',
+    'Nobody answered "pet" with "Bat". The nearest choices are "Dog".',
+  ];
+  expect([await warningsOf(eligo, criteria), await warningsOf(eligo, anyValue)]).toEqual([wanted, []]);
+  for (const path of ["/v1/studies/s", "/v1/audiences/a"])
+    expect((await eligo.ok("PUT", path, { criteria })).warnings).toEqual(wanted);
+  await eligo.ingest([answered("q", "size", "2021-01-01")]);
+  expect(await warningsOf(eligo, dates)).toEqual([]);
+  await eligo.ingest([{ type: "ParticipantBanned", participantId: "q" }]);
+  expect(await warningsOf(eligo, dates)).toEqual(wanted.slice(0, 1));
 });
 
 test("a warm count reads no response, also after others have changed their answers", async () => {

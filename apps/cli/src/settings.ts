@@ -65,6 +65,7 @@ export const settingsSchema = z.object({
   ELIGO_MAX_AUDIENCE_VALUES: wholeNumber(1, 10_000_000).default(defaultLimits.audienceValues),
   ELIGO_MAX_LIVE_CRITERIA_BYTES: wholeNumber(1).default(defaultLimits.liveCriteriaBytes),
   ELIGO_MAX_WORKSPACE_CRITERIA_BYTES: wholeNumber(1).default(defaultLimits.workspaceCriteriaBytes),
+  ELIGO_MAX_AUDIENCE_TEXT: wholeNumber(1, 100_000).default(defaultLimits.audienceText),
   ELIGO_MAX_BODY_BYTES: wholeNumber(1, 2 ** 28).default(defaultLimits.bodyBytes),
   ELIGO_MAX_EVENTS_PER_REQUEST: wholeNumber(1).default(defaultLimits.eventsPerRequest),
   // Postgres cannot index the words of a text much longer than this.
@@ -103,6 +104,7 @@ export function limitsOf(settings: Settings): Limits {
     audienceDepth: settings.ELIGO_MAX_AUDIENCE_DEPTH,
     audienceCriteria: settings.ELIGO_MAX_AUDIENCE_CRITERIA,
     audienceValues: settings.ELIGO_MAX_AUDIENCE_VALUES,
+    audienceText: settings.ELIGO_MAX_AUDIENCE_TEXT,
     bodyBytes: settings.ELIGO_MAX_BODY_BYTES,
     eventsPerRequest: settings.ELIGO_MAX_EVENTS_PER_REQUEST,
     responseBytes: settings.ELIGO_MAX_RESPONSE_BYTES,

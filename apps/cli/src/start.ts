@@ -1,13 +1,16 @@
 import { fileURLToPath } from "node:url";
 import type { Log } from "@eligo/background";
-import type { ConnectOptions } from "@eligo/database";
-import { adoptAdminKey, Metrics, type Server, type ServerOptions, type Service, startServer } from "@eligo/http";
-import { openIngestService } from "@eligo/ingest";
-import { openQueryService, type QueryService, slowConnections } from "@eligo/query";
+import { readFeedHead, TrustedHead } from "@eligo/database";
+import { adoptAdminKey, Metrics, Thread } from "@eligo/http";
+import { type Server, type ServerOptions, startServer } from "@eligo/http/server";
+import type { ColumnReply, ListService } from "@eligo/query";
 import type { Clock } from "@eligo/schema";
 import { limitsOf, type Settings } from "./settings.ts";
-import { connectUntil, type OpenStores, openStores } from "./stores.ts";
+import { type OpenStores, openStores, requestTimeoutMs } from "./stores.ts";
 import type { Teardown } from "./teardown.ts";
+import { type ThreadName, threadLimits } from "./threads/assignment.ts";
+import { type Launch, launchThread } from "./threads/launch.ts";
+import { liveOptions } from "./threads/open-service.ts";
 import { version } from "./version.ts";
 
 export interface StartOptions extends Pick<ServerOptions, "isLoading" | "forwarder" | "renderMetrics"> {
@@ -16,10 +19,10 @@ export interface StartOptions extends Pick<ServerOptions, "isLoading" | "forward
   readonly role: "all" | "ingest" | "query";
   readonly host: string;
   readonly port: number;
+  /** The front's. A thread that `launchThread` starts has the machine's. */
   readonly clock: Clock;
   readonly log: Log;
-  /** For code that runs from source. By default the solver's thread is the one that was built beside this file. */
-  readonly solverScript?: URL;
+  readonly launch?: Launch;
   /** Runs once the stores are migrated, before anything is served. */
   readonly prepare?: (stores: OpenStores) => Promise<unknown>;
 }
@@ -27,84 +30,67 @@ export interface StartOptions extends Pick<ServerOptions, "isLoading" | "forward
 export interface Started {
   readonly server: Server;
   readonly stores: OpenStores;
-  readonly metrics: Metrics;
-  readonly query?: QueryService;
+  /** Missing in the role `ingest`. */
+  readonly research?: Thread;
 }
 
-/** Wires the stores, the services and the server together. */
+const threadsByRole: Record<StartOptions["role"], ThreadName[]> = {
+  all: ["research", "writes", "admissions"],
+  query: ["research"],
+  ingest: ["writes", "admissions"],
+};
+
+/** Makes this thread the front, and starts the others. It listens once lists are quick. */
 export async function start(options: StartOptions, teardown: Teardown): Promise<Started> {
-  const { settings, databaseUrl, role, host, port, clock, log } = options;
-  const statementTimeoutMs = settings.ELIGO_STATEMENT_TIMEOUT_SECONDS * 1000;
-  // Postgres ends a slow statement itself. This is for a server that has gone silent.
-  const timeoutMs = statementTimeoutMs + 5000;
-  const stores = await openStores(settings, databaseUrl, teardown, timeoutMs);
-  const { database, db, events, changes } = stores;
+  const { settings, databaseUrl, role, host, port, clock, log, launch = launchThread } = options;
+  const stores = await openStores(settings, databaseUrl, teardown, requestTimeoutMs(settings));
+  const { database, db } = stores;
   if (settings.ELIGO_ADMIN_KEY) await adoptAdminKey(db, settings.ELIGO_ADMIN_KEY);
   await options.prepare?.(stores);
 
-  const shared = { events, clock, log, limits: limitsOf(settings), metrics: new Metrics() };
-  const services: Service[] = [];
-  const opened = <Some extends Service>(service: Some): Some => {
-    teardown.add(service.close);
-    services.push(service);
-    return service;
-  };
-
-  const quickConnections = 8;
-  const forReads = (url: string, options: ConnectOptions) =>
-    connectUntil(teardown, url, { ...options, timeoutMs, preparedStatements: settings.ELIGO_PREPARED_STATEMENTS });
-  const query =
-    role === "ingest"
-      ? undefined
-      : opened(
-          await openQueryService({
-            ...shared,
-            database: forReads(databaseUrl, { connections: quickConnections }),
-            slowDatabase: forReads(databaseUrl, { connections: slowConnections }),
-            replica: settings.ELIGO_READ_DATABASE_URL
-              ? forReads(settings.ELIGO_READ_DATABASE_URL, {
-                  connections: quickConnections + slowConnections,
-                  isReplica: true,
-                })
-              : undefined,
-            redisUrl: settings.REDIS_URL,
-            engine: settings.ELIGO_ENGINE === "sql" ? "sql" : "bitmap",
-            bitmapBytes: settings.ELIGO_BITMAP_MEMORY_MB * 2 ** 20,
-            activeWithinDays: settings.ELIGO_ACTIVE_WITHIN_DAYS,
-            minCount: settings.ELIGO_MIN_COUNT,
-            statementTimeoutMs,
-            solverScript: options.solverScript ?? new URL("solver.js", import.meta.url),
-            solverSeconds: settings.ELIGO_SOLVER_SECONDS,
-          }),
-        );
-  if (role !== "query") {
-    opened(
-      openIngestService({
-        ...shared,
-        database,
-        changes,
-        minCount: settings.ELIGO_MIN_COUNT,
-        maxBacklog: settings.ELIGO_MAX_BACKLOG,
-        waitSeconds: settings.ELIGO_WAIT_SECONDS,
-        feedRetentionSeconds: settings.ELIGO_FEED_RETENTION_SECONDS,
+  const metrics = new Metrics();
+  const limits = limitsOf(settings);
+  const shared = { settings, databaseUrl, listBytes: new Float64Array(new SharedArrayBuffer(8)) };
+  let lists: ListService | undefined;
+  const threads = threadsByRole[role].map(
+    (name) =>
+      new Thread({
+        ...{ name, log, metrics },
+        launch: (channel) => launch({ ...shared, name }, channel),
+        turns: threadLimits[name],
+        bodyBytes: limits.bodyBytes,
+        feed: name === "research" ? () => lists?.feed : undefined,
       }),
-    );
-  }
+  );
+  teardown.add(() => Promise.all(threads.map((thread) => thread.stop())));
+  const starting = Promise.all(threads.map((thread) => thread.start()));
+  // It is awaited below, unless something else fails first.
+  starting.catch(() => {});
 
+  const research = threads.find(({ name }) => name === "research");
+  if (research) {
+    const { openListService } = await import("@eligo/query");
+    lists = await openListService({
+      ...liveOptions({ ...shared, stores, clock, log, metrics }, 2, teardown),
+      askResearch: async (request, work) => (await research.job("column", request, work)) as ColumnReply | undefined,
+    });
+    teardown.add(lists.close);
+  }
+  await starting;
+  await lists?.untilQuick();
+
+  const head = new TrustedHead(() => readFeedHead(database));
   const server = await startServer({
-    ...shared,
-    host,
-    port,
-    db,
-    version,
-    services: services as [Service, ...Service[]],
+    ...{ host, port, db, clock, log, limits, metrics, threads, version },
+    routes: lists?.routes ?? [],
+    sync: () => (lists ? lists.feed.sync() : head.trusted()),
     requestsPerSecond: settings.ELIGO_RATE_LIMIT,
     allowedOrigins: settings.ELIGO_ALLOWED_ORIGINS,
     isLoading: options.isLoading,
     forwarder: options.forwarder,
     renderMetrics: options.renderMetrics,
-    consoleFolder: query && fileURLToPath(new URL("console", import.meta.url)),
+    consoleFolder: research && fileURLToPath(new URL("console", import.meta.url)),
   });
   teardown.add(server.drain);
-  return { server, stores, metrics: shared.metrics, query };
+  return { server, stores, research };
 }

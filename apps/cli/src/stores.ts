@@ -13,13 +13,31 @@ import { type Teardown, withTeardown } from "./teardown.ts";
 import { migrateWithProgress } from "./upgrade.ts";
 import { explainConnectionFailure } from "./wait-for-postgres.ts";
 
-export interface OpenStores {
+export interface Stores {
   readonly database: Database;
   readonly db: Database["db"];
   readonly events: EventLog;
   readonly changes: ChangeSource;
+}
+
+export interface OpenStores extends Stores {
   /** The migrations that opening applied. */
   readonly migrated: readonly string[];
+}
+
+/** Postgres ends a slow statement itself. This is for a server that has gone silent. */
+export function requestTimeoutMs(settings: Settings): number {
+  return settings.ELIGO_STATEMENT_TIMEOUT_SECONDS * 1000 + 5000;
+}
+
+export function connectForRequests(
+  settings: Settings,
+  url: string,
+  teardown: Teardown,
+  options: ConnectOptions,
+): Database {
+  const preparedStatements = settings.ELIGO_PREPARED_STATEMENTS;
+  return connectUntil(teardown, url, { ...options, timeoutMs: requestTimeoutMs(settings), preparedStatements });
 }
 
 export function connectUntil(teardown: Teardown, url: string, options: ConnectOptions): Database {
@@ -28,7 +46,7 @@ export function connectUntil(teardown: Teardown, url: string, options: ConnectOp
   return database;
 }
 
-/** Connects and migrates. The event store gets connections of its own, as the projector requires. */
+/** Connects and migrates. */
 export async function openStores(
   settings: Settings,
   url: string,
@@ -36,16 +54,27 @@ export async function openStores(
   timeoutMs?: number,
 ): Promise<OpenStores> {
   const migrated = await migrateAt(url);
+  const stores = await connectStores(settings, url, teardown, timeoutMs, { createsTable: true });
+  await refuseOtherStore(stores.database, stores.events);
+  return { ...stores, migrated };
+}
+
+/** For stores that are migrated. The event store gets connections of its own, as the projector requires. */
+export async function connectStores(
+  settings: Settings,
+  url: string,
+  teardown: Teardown,
+  timeoutMs?: number,
+  { createsTable = false } = {},
+): Promise<Stores> {
   const options = { connections: 8, timeoutMs, preparedStatements: settings.ELIGO_PREPARED_STATEMENTS };
   const database = connectUntil(teardown, url, options);
   const own = connectUntil(teardown, url, options);
   const { store, changes } =
     settings.ELIGO_EVENT_STORE === "dynamodb"
-      ? await openDynamo(settings, own, teardown)
+      ? await openDynamo(settings, own, teardown, createsTable)
       : { store: postgresEventStore(own.db), changes: postgresChanges(own.db) };
-  const events = await openEventLog(store);
-  await refuseOtherStore(database, events);
-  return { database, db: database.db, events, changes, migrated };
+  return { database, db: database.db, events: await openEventLog(store), changes };
 }
 
 /** For the commands that work on the stores directly, whether or not `serve` is running. */
@@ -74,6 +103,7 @@ async function openDynamo(
   settings: Settings,
   { db }: Database,
   teardown: Teardown,
+  createsTable: boolean,
 ): Promise<{ store: EventStore; changes: ChangeSource }> {
   const { openDynamoDb } = await import("@eligo/event-store/dynamodb");
   const dynamo = openDynamoDb({
@@ -82,7 +112,7 @@ async function openDynamo(
     db,
   });
   teardown.add(dynamo.close);
-  await dynamo.migrate();
+  if (createsTable) await dynamo.migrate();
   return dynamo;
 }
 

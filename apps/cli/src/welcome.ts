@@ -1,4 +1,5 @@
-import { type Audience, and, range, select } from "@eligo/client";
+import { Work } from "@eligo/background";
+import { type Audience, and, type Count, range, select } from "@eligo/client";
 import type { Database } from "@eligo/database";
 import type { Panel } from "./locate-database.ts";
 import type { Started } from "./start.ts";
@@ -14,11 +15,11 @@ const demoExample: Example = {
 };
 
 /** What a newcomer sees: a real count, the address, and a line to try. */
-export async function welcome({ server, stores, query }: Started, panel: Panel): Promise<string> {
-  if (!query) return `Eligo is taking events at ${server.url}`;
+export async function welcome({ server, stores, research }: Started, panel: Panel): Promise<string> {
+  if (!research) return `Eligo is taking events at ${server.url}`;
   const { words, criteria } = panel === "demo" ? demoExample : await exampleFrom(stores.database);
-  await query.sync();
-  const { count, activeWithinDays } = await query.counter.count({ criteria, fresh: true });
+  await server.sync();
+  const { count, activeWithinDays } = (await research.job("count", { criteria, fresh: true }, new Work(""))) as Count;
   const window = activeWithinDays === null ? "" : `, active in the last ${activeWithinDays} days`;
   const body = JSON.stringify({ criteria }).replaceAll("'", "'\\''");
   return `

@@ -1,8 +1,10 @@
 import { z } from "zod";
 import { errorCode } from "./errors.ts";
-import { shownCount, suppressed, whole } from "./fields.ts";
+import { suppressed, whole } from "./fields.ts";
 
-export const prolificCount = z.object({ count: shownCount, suppressed }).meta({ id: "ProlificCount" });
+export const prolificCount = z
+  .object({ count: whole.describe("0 if it is too small to show"), suppressed })
+  .meta({ id: "ProlificCount" });
 
 const named = z.object({ filter_id: z.string(), title: z.string(), description: z.string(), question: z.string() });
 const bound = z.union([z.number(), z.string()]).nullable();

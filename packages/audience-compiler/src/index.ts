@@ -4,6 +4,7 @@ export * from "./bitmap/source.ts";
 export * from "./json-schema.ts";
 export * from "./normalise/canonical.ts";
 export * from "./normalise/condition.ts";
+export * from "./normalise/differences.ts";
 export * from "./normalise/normalise.ts";
 export * from "./normalise/ranges.ts";
 export * from "./parse/check.ts";

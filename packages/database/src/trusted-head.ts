@@ -75,7 +75,7 @@ export class TrustedHead {
     if (!this.renews || trust_ms === 0 || now - this.askedAt > renewalMs) return;
     // A failure is left to the next request, whose own check meets it too.
     const renew = (): unknown => this.running ?? this.fresh().catch(() => {});
-    this.renewal = setTimeout(renew, began.monotonic + renewalShare * trust_ms - now);
+    this.renewal = setTimeout(renew, Math.max(0, began.monotonic + renewalShare * trust_ms - now));
   }
 }
 
@@ -88,5 +88,5 @@ export async function waitForReaders(db: Db): Promise<void> {
 
 /** A timer may fire a little early by the monotonic clock. */
 async function waitUntil(time: number): Promise<void> {
-  while (performance.now() < time) await sleep(Math.ceil(time - performance.now()));
+  for (let left = time - performance.now(); left > 0; left = time - performance.now()) await sleep(Math.ceil(left));
 }

@@ -4,15 +4,8 @@ import { parseWithLongLists } from "./long-lists.ts";
 import type { BodyRule } from "./route.ts";
 
 /** Reads a body by its route's rule. The declared content type is not consulted, so a plain `curl -d` works. */
-export async function readBody(
-  stream: Readable,
-  declaredBytes: number,
-  rule: BodyRule,
-  limit: number,
-): Promise<unknown> {
-  if ("as" in rule && rule.as === "stream") return stream;
-  if (declaredBytes > limit) throw bodyTooLarge(limit);
-  const text = textOf(await collect(stream, limit));
+export function parseBody(bytes: Uint8Array, rule: BodyRule): unknown {
+  const text = textOf(bytes);
   if ("as" in rule) return text;
   return validate(rule, text.trim() === "" ? {} : parseJson(text, "invalid_request"), "invalid_request");
 }
@@ -27,8 +20,9 @@ export function parseJson(text: string, code: ErrorCode, what = "The body", path
   }
 }
 
-function collect(stream: Readable, limit: number): Promise<Buffer> {
+export function collectBody(stream: Readable, declaredBytes: number, limit: number): Promise<Buffer> {
   return new Promise((resolve, reject) => {
+    if (declaredBytes > limit) throw bodyTooLarge(limit);
     const cutShort = (): void => reject(new EligoError("invalid_request", "The body was cut short."));
     if (stream.destroyed) cutShort();
     const parts: Buffer[] = [];
@@ -43,7 +37,7 @@ function collect(stream: Readable, limit: number): Promise<Buffer> {
   });
 }
 
-function textOf(bytes: Buffer): string {
+function textOf(bytes: Uint8Array): string {
   try {
     return decodeText(bytes);
   } catch {

@@ -1,3 +1,4 @@
+import { errorReply, type ProlificError, prolificError } from "@eligo/api";
 import type { Log } from "@eligo/background";
 import { describeFailure, errorCode, isPassingFailure } from "@eligo/database";
 import { EligoError } from "@eligo/schema";
@@ -26,6 +27,24 @@ export function asEligoError(error: unknown, log: Log, requestId: string): Eligo
   return new EligoError("internal", "Eligo failed to handle this request.", {
     hint: `Its log has the cause under request ${requestId}.`,
   });
+}
+
+export function clientLeft(): EligoError {
+  return new EligoError("unavailable", "The client left.");
+}
+
+/** The forms that an error can have in a reply. */
+export const errorForms = {
+  eligo: { schema: errorReply, format: errorBody },
+  prolific: { schema: prolificError, format: prolificErrorBody },
+};
+
+export type ErrorForm = keyof typeof errorForms;
+
+/** Typed clients need an integer as `error_code`, so Eligo's own code goes beside it. */
+function prolificErrorBody({ status, code, message, path, hint }: EligoError): ProlificError {
+  const detail = [message, path?.startsWith("/filters") && `(at ${path})`, hint].filter(Boolean).join(" ");
+  return { error: { status, error_code: status, code, title: message, detail } };
 }
 
 export function errorBody({ code, message, path, hint, reasons, excludedBy, largest }: EligoError): unknown {

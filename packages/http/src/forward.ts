@@ -1,14 +1,7 @@
 import { Agent, type IncomingHttpHeaders, type IncomingMessage, request as send } from "node:http";
 import { EligoError } from "@eligo/schema";
 import type { FastifyReply, FastifyRequest } from "fastify";
-import type { OpenApiPaths } from "./openapi.ts";
-import type { Route } from "./route.ts";
-
-/** What other processes must know of a server to offer its routes as their own. */
-export interface RouteTable {
-  readonly routes: readonly Pick<Route, "method" | "url">[];
-  readonly paths: OpenApiPaths;
-}
+import type { RouteTable } from "./route.ts";
 
 const readyWithinMs = 5000;
 

@@ -7,4 +7,5 @@ export * from "./forward.ts";
 export * from "./metrics.ts";
 export * from "./preconditions.ts";
 export * from "./route.ts";
-export * from "./server.ts";
+export * from "./threads/serve-thread.ts";
+export * from "./threads/thread.ts";

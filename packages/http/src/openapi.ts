@@ -1,6 +1,7 @@
 import * as api from "@eligo/api";
 import { z } from "zod";
-import type { BodyRule, Route } from "./route.ts";
+import { errorForms } from "./errors.ts";
+import type { BodyRule, OpenApiPaths, Route, RouteTable } from "./route.ts";
 
 type JsonSchema = Record<string, unknown> & { properties?: Record<string, unknown>; required?: string[] };
 
@@ -9,16 +10,25 @@ const reference = (name: string): JsonSchema => ({ $ref: `#/components/schemas/$
 /** Read as input, a reply's schema allows further fields, which a later release may add. */
 const conversion = { io: "input", unrepresentable: "any" } as const;
 
-export type OpenApiPaths = Readonly<Record<string, object>>;
+/** Made from the same routes and schemas that serve and validate requests. */
+export function tableOf(routes: readonly Route[]): RouteTable {
+  return joinTables(
+    routes.map((route): RouteTable => {
+      const { method, url, access, errors, body } = route;
+      const isStream = body && "as" in body && body.as === "stream";
+      return {
+        routes: [{ method, url, access, errors, body: body && (isStream ? "stream" : "whole") }],
+        paths: { [url.replace(/:(\w+)/g, "{$1}")]: { [method.toLowerCase()]: operation(route) } },
+      };
+    }),
+  );
+}
 
-/** Made from the same route table and schemas that serve and validate requests, and added to `others`. */
-export function openApiPaths(routes: readonly Route[], others: OpenApiPaths = {}): OpenApiPaths {
-  const paths = { ...others };
-  for (const one of routes) {
-    const path = one.url.replace(/:(\w+)/g, "{$1}");
-    paths[path] = { ...paths[path], [one.method.toLowerCase()]: operation(one) };
-  }
-  return paths;
+export function joinTables(tables: readonly RouteTable[]): RouteTable {
+  const paths: Record<string, object> = {};
+  for (const table of tables)
+    for (const [path, operations] of Object.entries(table.paths)) paths[path] = { ...paths[path], ...operations };
+  return { routes: tables.flatMap(({ routes }) => routes), paths };
 }
 
 export interface OpenApiDocument {
@@ -74,14 +84,14 @@ function operation(route: Route): object {
   };
 }
 
-function responsesOf({ reply, textTypes = [], statuses = { 200: "Success" }, errors }: Route): object {
+function responsesOf({ reply, textTypes = [], statuses = { 200: "Success" }, errors = "eligo" }: Route): object {
   const content = {
     ...(reply && asJson(reply)),
     ...Object.fromEntries(textTypes.map((type) => [type, { schema: { type: "string" } }])),
   };
   return {
     ...Object.fromEntries(Object.entries(statuses).map(([status, description]) => [status, { description, content }])),
-    default: { description: "An error", content: asJson(errors?.schema ?? api.errorReply) },
+    default: { description: "An error", content: asJson(errorForms[errors].schema) },
   };
 }
 

@@ -1,12 +1,18 @@
 import { openApiReply, statusReply } from "@eligo/api";
+import type { FeedHead } from "@eligo/database";
 import { EligoError } from "@eligo/schema";
 import { collectDefaultMetrics, type Registry } from "prom-client";
 import type { Forwarder } from "./forward.ts";
+import { joinMetrics } from "./metrics.ts";
 import type { OpenApiDocument } from "./openapi.ts";
-import { Reply, type Route, route, type Service } from "./route.ts";
+import { Reply, type Route, route } from "./route.ts";
+import type { Thread } from "./threads/thread.ts";
 
 export interface OperationsOptions {
-  readonly services: readonly [Service, ...Service[]];
+  /** Gives a head of the feed that includes every write which was acknowledged before the call. */
+  sync(): FeedHead | Promise<FeedHead>;
+  /** They are started already. */
+  readonly threads: readonly Thread[];
   readonly metrics: Registry;
   /** While this holds, requests are served but `/readyz` says no. */
   readonly isLoading?: () => boolean | Promise<boolean>;
@@ -16,8 +22,14 @@ export interface OperationsOptions {
   readonly renderMetrics?: () => Promise<string>;
 }
 
+/** The metrics of all the threads of this process. */
+export async function gatherMetrics({ metrics, threads }: OperationsOptions): Promise<Registry> {
+  return joinMetrics(await Promise.all([metrics.getMetricsAsJSON(), ...threads.map((thread) => thread.metrics())]));
+}
+
 export function operationsRoutes(options: OperationsOptions, document: () => OpenApiDocument): Route[] {
-  const { services, metrics, isLoading, forwarder, renderMetrics = () => metrics.metrics() } = options;
+  const { sync, threads, metrics, isLoading, forwarder } = options;
+  const { renderMetrics = async () => (await gatherMetrics(options)).metrics() } = options;
   collectDefaultMetrics({ register: metrics });
   return [
     route({
@@ -37,7 +49,8 @@ export function operationsRoutes(options: OperationsOptions, document: () => Ope
       async handle() {
         if (await isLoading?.())
           throw new EligoError("unavailable", "Eligo is still loading its data.", { retryAfterSeconds: 1 });
-        await Promise.all([...services.map((service) => service.sync()), forwarder?.checkReady()]);
+        for (const thread of threads) thread.requireReady();
+        await Promise.all([sync(), forwarder?.checkReady()]);
         return { status: "ready" as const };
       },
     }),

@@ -1,8 +1,9 @@
 import type { IncomingHttpHeaders } from "node:http";
 import type { Readable } from "node:stream";
-import type { EligoError } from "@eligo/schema";
+import type { Work } from "@eligo/background";
 import type { z } from "zod";
 import type { Caller, Scope } from "./access/caller.ts";
+import type { ErrorForm } from "./errors.ts";
 
 export interface Request<Params = unknown, Query = unknown, Body = unknown> {
   /** Each is a valid id. */
@@ -11,7 +12,9 @@ export interface Request<Params = unknown, Query = unknown, Body = unknown> {
   readonly body: Body;
   readonly headers: IncomingHttpHeaders;
   readonly caller: Caller;
-  /** Aborts when the client leaves. Made on first use, so read it only where slow work begins. */
+  /** It takes the turns of the caller's key, and is abandoned when the client leaves. */
+  readonly work: Work;
+  /** The signal of `work`. */
   readonly signal: AbortSignal;
   /** Labels this request in the latency metric, where the reply has no `engine` to do so. */
   engine?: string;
@@ -22,7 +25,7 @@ export class Reply<Body = string | Readable> {
   constructor(
     readonly status: number,
     readonly body: Body,
-    readonly headers: Readonly<Record<string, string>> = {},
+    readonly headers?: Readonly<Record<string, string>>,
   ) {}
 }
 
@@ -59,7 +62,7 @@ interface RouteFacts {
   /** The content types other than JSON that a success may have. */
   readonly textTypes?: readonly string[];
   /** For a route whose errors do not have the usual form. */
-  readonly errors?: { readonly schema: z.ZodType; format(error: EligoError): unknown };
+  readonly errors?: ErrorForm;
 }
 
 export interface Route extends RouteFacts {
@@ -91,10 +94,25 @@ export function route<
   return definition as Route;
 }
 
-/** A group of routes with what the server must ask before it runs one. */
+/** What the front must know of a route that another thread or process answers. */
+export interface RouteEntry extends Pick<Route, "method" | "url" | "access" | "errors"> {
+  /** Whether its handler gets the body all at once. Missing if it takes none. */
+  readonly body?: "whole" | "stream";
+}
+
+export type OpenApiPaths = Readonly<Record<string, object>>;
+
+export interface RouteTable {
+  readonly routes: readonly RouteEntry[];
+  readonly paths: OpenApiPaths;
+}
+
+/** What one thread serves. */
 export interface Service {
   readonly routes: readonly Route[];
-  /** Resolves, once the service has seen every write acknowledged before the call, to the version of the keys. */
-  sync(): Promise<number>;
+  /** What the front may ask of it besides requests. Inputs and results are copied between the threads. */
+  readonly jobs?: Readonly<Record<string, (input: never, work: Work) => Promise<unknown>>>;
+  /** For a service that follows the feed. Resolves once it has applied all that was committed before the call. */
+  catchUp?(): Promise<unknown>;
   close(): Promise<void>;
 }

@@ -2,6 +2,8 @@ export interface Limits {
   readonly audienceDepth: number;
   readonly audienceCriteria: number;
   readonly audienceValues: number;
+  /** The characters of all the `TEXT` queries of one audience. */
+  readonly audienceText: number;
   readonly bodyBytes: number;
   readonly eventsPerRequest: number;
   readonly responseBytes: number;
@@ -16,6 +18,7 @@ export const defaultLimits: Limits = {
   audienceDepth: 64,
   audienceCriteria: 5_000,
   audienceValues: 1_000_000,
+  audienceText: 1_000,
   bodyBytes: 32 * 2 ** 20,
   eventsPerRequest: 50_000,
   responseBytes: 64 * 2 ** 10,

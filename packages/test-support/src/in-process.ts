@@ -1,4 +1,17 @@
-import { readSettings, type Started, type StartOptions, start, Teardown } from "@eligo/cli";
+import {
+  connectStores,
+  type Launch,
+  openService,
+  readSettings,
+  requestTimeoutMs,
+  type Started,
+  type StartOptions,
+  type Stores,
+  start,
+  Teardown,
+} from "@eligo/cli";
+import { serveThread } from "@eligo/http";
+import type { Clock } from "@eligo/schema";
 import { type Api, apiAt, documents } from "./api.ts";
 import { createDatabase } from "./postgres.ts";
 
@@ -14,6 +27,34 @@ export interface InProcess extends Api, Started {
   stop(): Promise<void>;
 }
 
+/**
+ * Runs a thread's service on the test's own thread, behind the same channel. A real one takes half a second to start,
+ * and could not have the test's clock. `serveEligo` has real ones.
+ */
+function onThisThread(clock: Clock, noteWritesStores: (stores: Stores) => void): Launch {
+  const solverScript = new URL("../../../dist/solver.js", import.meta.url);
+  return (assignment, port) => {
+    const { name, settings, databaseUrl } = assignment;
+    const teardown = new Teardown();
+    let opening: Promise<unknown> | undefined;
+    serveThread(name, port, settings.ELIGO_MAX_BODY_BYTES, (context) => {
+      const service = connectStores(settings, databaseUrl, teardown, requestTimeoutMs(settings)).then((stores) => {
+        if (name === "writes") noteWritesStores(stores);
+        return openService(name, { ...assignment, ...context, stores, clock, solverScript }, teardown);
+      });
+      opening = service.catch(() => {});
+      return service;
+    });
+    return {
+      ended: new Promise((end) => port.once("close", () => end("closed"))),
+      async terminate() {
+        await opening;
+        await teardown.run().finally(() => port.close());
+      },
+    };
+  };
+}
+
 /** The wired services on a real port and a real database (a new one, unless given), with a clock that a test can set. */
 export async function startEligo({
   settings = {},
@@ -26,6 +67,7 @@ export async function startEligo({
   const keep = (fields: object, message: string): unknown => logged.push(JSON.stringify({ ...fields, message }));
   const error = (fields: object, message: string): void => console.error(keep(fields, message) && logged.at(-1));
   const teardown = new Teardown();
+  let writesStores: Stores | undefined;
   const options = {
     settings: readSettings(settings),
     databaseUrl,
@@ -33,7 +75,9 @@ export async function startEligo({
     clock,
     host: "127.0.0.1",
     port: 0,
-    solverScript: new URL("../../../dist/solver.js", import.meta.url),
+    launch: onThisThread(clock, (stores) => {
+      writesStores = stores;
+    }),
     log: { info: keep, warn: keep, error },
   };
   const started = await start(options, teardown).catch(async (failure) => {
@@ -45,6 +89,8 @@ export async function startEligo({
   teardown.add(async () => documents.delete(url));
   return {
     ...started,
+    // So that a test can watch or fail the appends.
+    stores: { ...started.stores, ...writesStores },
     ...apiAt(url, settings.ELIGO_ADMIN_KEY),
     databaseUrl,
     logged,

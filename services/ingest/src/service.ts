@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type Log, repeat } from "@eligo/background";
+import { type Log, repeat, type Stoppable } from "@eligo/background";
 import { type Database, readFeedHead, TrustedHead } from "@eligo/database";
 import type { ChangeSource, EventLog, StreamChange } from "@eligo/event-store";
 import type { Metrics, Service } from "@eligo/http";
@@ -17,6 +17,7 @@ import { createPacker } from "./projection/packer.ts";
 import { createProjector, type Projector } from "./projection/projector.ts";
 import { RecentAppends } from "./projection/recent-appends.ts";
 import { projectionRoutes } from "./projection/routes.ts";
+import { admissionRoute } from "./studies/admission-route.ts";
 import { studyRoutes } from "./studies/routes.ts";
 import { recordTimeOuts } from "./studies/time-limits.ts";
 
@@ -37,9 +38,15 @@ export interface IngestOptions {
 
 const stoppingMs = 3000;
 
-/** Takes every write, and keeps the read model up with the event store. */
-export function openIngestService(options: IngestOptions): Service {
-  const { database, changes, limits, clock, log, metrics, feedRetentionSeconds } = options;
+/** Work that does not end in time is cut off when the pools close. Its events stay stored, for the next start. */
+async function stopAll(background: readonly Stoppable[]): Promise<void> {
+  const stopped = Promise.all(background.map((loop) => loop.stop()));
+  await Promise.race([stopped, sleep(stoppingMs, undefined, { ref: false })]);
+}
+
+/** Each of the two services below has its own projector, as two processes would. */
+function openWriting(options: IngestOptions) {
+  const { database, changes, limits, clock, log } = options;
   const { db } = database;
   const recent = new RecentAppends();
   const projector = createProjector(db, options.events.store, log, recent);
@@ -57,6 +64,20 @@ export function openIngestService(options: IngestOptions): Service {
       await head.waitForReaders();
     },
   };
+  return { context, projector, gathering };
+}
+
+/** Takes admissions, which therefore never wait for a thread that is busy with a batch or an import. */
+export function openAdmissionService(options: IngestOptions): Service {
+  const { context, gathering } = openWriting(options);
+  return { routes: [admissionRoute(context)], close: () => stopAll([gathering]) };
+}
+
+/** Takes every other write, and keeps the read model up with the event store. */
+export function openIngestService(options: IngestOptions): Service {
+  const { changes, log, metrics, feedRetentionSeconds } = options;
+  const { context, projector, gathering } = openWriting(options);
+  const { db } = context;
 
   addProjectionMetrics(metrics, db, changes);
 
@@ -80,12 +101,7 @@ export function openIngestService(options: IngestOptions): Service {
       ...participantRoutes(context),
       ...projectionRoutes(context, changes),
     ],
-    sync: async () => (await head.trusted()).keys_version,
-    async close() {
-      // Work that does not end in time is cut off when the pools close. Its events stay stored, for the next start.
-      const stopped = Promise.all(background.map((loop) => loop.stop()));
-      await Promise.race([stopped, sleep(stoppingMs, undefined, { ref: false })]);
-    },
+    close: () => stopAll(background),
   };
 }
 

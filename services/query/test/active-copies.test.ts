@@ -2,7 +2,7 @@ import { scaleTerm, visibleTerm } from "@eligo/schema";
 import fc from "fast-check";
 import { afterEach, expect, test, vi } from "vitest";
 import { ActiveCopies } from "../src/bitmaps/active/active-copies.ts";
-import { Evaluation } from "../src/bitmaps/evaluation/evaluation.ts";
+import { PageReaders } from "../src/bitmaps/evaluation/page-reader.ts";
 import { RangeIndex } from "../src/bitmaps/ranges/range-index.ts";
 import { Bitset } from "../src/bitmaps/sets/bitset.ts";
 import { SparseSet } from "../src/bitmaps/sets/sparse-set.ts";
@@ -30,16 +30,14 @@ function panel() {
     originals.get(term).change(everyone.map((n) => [n, [...new Set(valuesOf(n))]]));
   }
   const index = {
-    bytes: 0,
     peek: (term) => originals.get(term),
-    account: (bytes) => (index.bytes += bytes),
     onDrop: (listener) => (index.drop = listener),
   };
   const copies = new ActiveCopies(index);
   return {
     index,
     copies,
-    expected: (plan) => new Evaluation(index.peek).count(plan),
+    expected: (plan) => new PageReaders(index.peek).count(plan),
     apply(changes) {
       for (const [term, numbers] of changes.added) for (const n of numbers) originals.get(term).add(n);
       for (const [term, numbers] of changes.removed) for (const n of numbers) originals.get(term).remove(n);
@@ -103,9 +101,9 @@ test("copies count what the originals do, while people change, return and join, 
   }
   expect(answered).toBeGreaterThan(50);
   expect(answered).toBeLessThan(150);
-  expect(index.bytes).toBeGreaterThan(1e6);
+  expect(copies.bytes).toBeGreaterThan(1e6);
   copies.reset();
-  expect([index.bytes, copies.size]).toEqual([0, 0]);
+  expect([copies.bytes, copies.size]).toEqual([0, 0]);
 });
 
 test("a wider window, a negated one and none are left to the originals, until another window is the usual one", () => {

@@ -1,3 +1,4 @@
+import { Work } from "@eligo/background";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { sample } from "../../../test/model/generate.ts";
@@ -11,7 +12,7 @@ const numbers = [0, 1, 3].flatMap((page) =>
 
 function divided(audience, parts, most = 100) {
   const membersOf = (part) => Bitset.of(parts[part].filter((number) => audience.includes(number)));
-  return divide(Bitset.of(audience), parts.length, membersOf, most);
+  return divide(Bitset.of(audience), parts.length, membersOf, most, new Work(""));
 }
 
 /** Small parts seldom overlap, and large ones nearly always do. Many of those take more than one pass. */
@@ -20,7 +21,7 @@ const parts = fc.array(fc.oneof(fc.subarray(numbers, { maxLength: 2 }), fc.subar
   size: "max",
 });
 
-test("an audience is divided by exactly the parts that each member meets", () => {
+test("an audience is divided by exactly the parts that each member meets", async () => {
   const cases = fc.tuple(fc.subarray(numbers), parts);
   for (const [audience, parts] of sample(cases, 100, 1)) {
     const wanted = new Map();
@@ -28,13 +29,13 @@ test("an audience is divided by exactly the parts that each member meets", () =>
       const key = parts.flatMap((part, index) => (part.includes(number) ? [index] : [])).join();
       wanted.set(key, [...(wanted.get(key) ?? []), number]);
     }
-    const found = divided(audience, parts);
+    const found = await divided(audience, parts);
     expect(new Map(found.map(({ met, members }) => [met.join(), [...members]]))).toEqual(wanted);
   }
 });
 
-test("it gives nothing past the most combinations", () => {
+test("it gives nothing past the most combinations", async () => {
   const eachAlone = numbers.map((number) => [number]);
-  expect(divided(numbers, eachAlone, numbers.length)).toHaveLength(numbers.length);
-  for (const most of [numbers.length - 1, 1]) expect(divided(numbers, eachAlone, most)).toBeUndefined();
+  expect(await divided(numbers, eachAlone, numbers.length)).toHaveLength(numbers.length);
+  for (const most of [numbers.length - 1, 1]) expect(await divided(numbers, eachAlone, most)).toBeUndefined();
 });

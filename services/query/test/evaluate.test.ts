@@ -1,3 +1,4 @@
+import { Work } from "@eligo/background";
 import { visibleTerm } from "@eligo/schema";
 import { packMembers, packSortedPage, sortedPageOf, unpackMembers } from "@eligo/stored-sets";
 import fc from "fast-check";
@@ -64,12 +65,15 @@ test("any plan gives what testing each participant gives, and leaves the stored 
   });
   loaded.set("height", await RangeIndex.from(new Map(pages)));
 
-  const evaluation = new Evaluation((term) => loaded.get(term));
-  const agrees = (one) => {
+  const evaluation = new Evaluation((term) => loaded.get(term), new Work(""));
+  const { everyone } = evaluation;
+  const members = new Bitset();
+  const agrees = async (one) => {
     const wanted = numbers.filter((n) => rules[visibleTerm](n) && holds(one, n));
-    expect([evaluation.count(one), evaluation.members(one).toNumbers().join()]).toEqual([wanted.length, wanted.join()]);
+    await evaluation.select(everyone, one, members);
+    expect([await evaluation.count(everyone, one), members.toNumbers().join()]).toEqual([wanted.length, wanted.join()]);
   };
-  fc.assert(fc.property(plan, agrees), { seed: 1, numRuns: 400 });
+  await fc.assert(fc.asyncProperty(plan, agrees), { seed: 1, numRuns: 400 });
 });
 
 test("a sparse set takes any additions and removals, and keeps its members when it grows dense", () => {

@@ -1,12 +1,13 @@
 import { answeredSource, directorySource, responseSource, scaleSource, visibleSource } from "@eligo/audience-compiler";
 import { connect, inTransaction } from "@eligo/database";
 import { filterHash, responseTerm, visibleTerm } from "@eligo/schema";
-import { builtInTerms, packSets } from "@eligo/stored-sets";
+import { builtInTerms, packSets, readSources } from "@eligo/stored-sets";
 import { createDatabase } from "@eligo/test-support";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { Evaluation } from "../src/bitmaps/evaluation/evaluation.ts";
-import { loadGroup, startingSources } from "../src/bitmaps/load.ts";
+import { startingSources, unpackGroup } from "../src/bitmaps/index/load.ts";
+import { Scratch } from "../src/bitmaps/memory/ownership.ts";
 import { Bitset } from "../src/bitmaps/sets/bitset.ts";
+import { membersOf } from "./members.ts";
 
 // Several pages, and one that is empty, which the end-to-end tests are too small to have.
 
@@ -14,8 +15,9 @@ const numbers = Array.from({ length: 150_000 }, (_, n) => n + 1).filter((n) => n
 const having = (rule) => numbers.filter(rule).join();
 const everyone = Bitset.of(Array(150_001).keys());
 
-const matching = (loaded, plan) =>
-  new Evaluation((term) => (term === visibleTerm ? everyone : loaded)).members(plan).toNumbers().join();
+const matching = (loaded, plan) => membersOf((term) => (term === visibleTerm ? everyone : loaded), plan).join();
+const loadGroup = async (db, sources) =>
+  (await unpackGroup(sources, await readSources(db, sources), new Scratch())).map(({ value }) => value);
 const listed = (set) => matching(set, { op: "set", term: "" });
 const between = (index, lower, upper) =>
   matching(index, { op: "scale", term: "", leaf: { kind: "range", lower, upper } });

@@ -2,11 +2,11 @@ import { visibleTerm } from "@eligo/schema";
 import { packSortedPage, sortedPageOf } from "@eligo/stored-sets";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Evaluation } from "../src/bitmaps/evaluation/evaluation.ts";
 import { Directory } from "../src/bitmaps/ids/directory.ts";
 import { inOrderOfValue } from "../src/bitmaps/ranges/in-order.ts";
 import { RangeIndex } from "../src/bitmaps/ranges/range-index.ts";
 import { Bitset } from "../src/bitmaps/sets/bitset.ts";
+import { membersOf } from "./members.ts";
 
 // Large enough for several pages, tiers and layers, which the end-to-end tests are too small to reach.
 
@@ -45,21 +45,19 @@ test.each(cases)("ranges over %s, %j a participant, match a scan before and afte
   const truth = Array.from({ length: 70_000 }, () => valuesFor(0));
   const index = await indexOf(truth);
   const everyone = Bitset.of(Array(140_000).keys());
-  const evaluation = new Evaluation((term) => (term === visibleTerm ? everyone : index));
-  const found = (leaf) => evaluation.members({ op: "scale", term: "scale", leaf }).toNumbers().join();
+  const found = (leaf, from = index) =>
+    membersOf((term) => (term === visibleTerm ? everyone : from), { op: "scale", term: "scale", leaf }).join();
   const scan = (test) => truth.flatMap((values, n) => (test(values) ? [n] : [])).join();
-  const cached = { lower: 0, upper: 3000 };
-
-  for (let asked = 0; asked < 3; asked++) index.cachedRange(cached);
-  index.updateCache();
-  expect(index.cachedRange(cached)).toBeInstanceOf(Bitset);
+  const wide = { lower: 0, upper: 3000 };
+  const copy = index.copy();
+  const atFirst = found({ kind: "range", ...wide });
 
   for (let round = 0; round < 10; round++) {
     const [lower, upper] = [
       round % 7 ? shapes[name](draw()) : -Infinity,
       round % 5 ? shapes[name](draw()) : Infinity,
     ].sort((a, b) => a - b);
-    for (const range of [{ lower, upper }, cached]) {
+    for (const range of [{ lower, upper }, wide]) {
       expect(found({ kind: "range", ...range })).toBe(
         scan((values) => values.some((value) => value >= range.lower && value <= range.upper)),
       );
@@ -71,6 +69,10 @@ test.each(cases)("ranges over %s, %j a participant, match a scan before and afte
         .concat(shapes[name](round))
         .slice(0, 2),
     );
+    for (const n of [round, 69_000 + round, 131_000]) {
+      const isInside = (truth[n] ?? []).some((value) => value >= lower && value <= upper);
+      expect(index.hasAnybody(Bitset.of([n]), lower, upper)).toBe(isInside);
+    }
     const every = round % 2 === 0;
     expect(found({ kind: "values", values: wanted, every })).toBe(
       scan((values) => [...wanted][every ? "every" : "some"]((value) => values.includes(value))),
@@ -83,11 +85,17 @@ test.each(cases)("ranges over %s, %j a participant, match a scan before and afte
     }
   }
 
+  expect(found({ kind: "range", ...wide }, copy)).toBe(atFirst);
+  expect(found({ kind: "range", ...wide })).not.toBe(atFirst);
+  copy.free();
+
   const isInAudience = (n) => n % 97 === 0;
   const audience = () => Bitset.of([...truth.keys()].filter(isInAudience));
   const tally = new Map();
   for (const value of truth.filter((_, n) => isInAudience(n)).flat()) tally.set(value, (tally.get(value) ?? 0) + 1);
-  expect([...index.tally(audience())].sort()).toEqual([...tally].sort());
+  const tallied = new Map();
+  for (let page = 0; page < index.pageCount; page++) index.tally(page, audience(), tallied);
+  expect([...tallied].sort()).toEqual([...tally].sort());
   for (const sign of [1, -1]) {
     const from = shapes[name](1000);
     const placed = truth

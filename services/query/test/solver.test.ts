@@ -1,9 +1,11 @@
+import { Work } from "@eligo/background";
 import { sum } from "@eligo/schema";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { sample } from "../../../test/model/generate.ts";
 import { mostAtOnce } from "../../../test/model/quotas.ts";
 import { requireFit } from "../src/quotas/solver/problem.ts";
+import { Solver } from "../src/quotas/solver/solver.ts";
 import { tasks } from "../src/quotas/solver/tasks.ts";
 
 const soon = () => performance.now() + 60_000;
@@ -112,4 +114,25 @@ test("matching two cells makes nobody likelier, and a full cell costs nothing to
       .shares.map(({ count }) => count);
   expect(countsWith([90, 90])).toEqual([30, 30, 30]);
   expect(countsWith([10, 90])).toEqual([10, 40, 40]);
+});
+
+test("a problem that outgrows the solver's time and memory gets the best answer found, and the memory goes back", async () => {
+  // Ten quotas of fifty cells, in which everybody matches up to twenty. The cells of two quotas pull against each other.
+  const draws = fc.sample(fc.nat(49), { seed: 1, numRuns: 20_000, unbiased: true });
+  const upTo = (last) => Array.from({ length: last + 1 }, (_, cell) => cell);
+  const groups = draws.map((own, group) => ({
+    count: 1,
+    cells: upTo(9).map((quota) =>
+      upTo(quota < 2 ? [own, 49 - own][quota] : draws[(group * quota) % 20_000]).slice(-20),
+    ),
+  }));
+  const problem = { places: 8000, sizes: upTo(9).map(() => upTo(49).map((cell) => 6 * cell + 1)), groups };
+  const solver = new Solver(new URL("../../../dist/solver.js", import.meta.url), 1);
+  onTestFinished(() => solver.close());
+  const found = await solver.solve("feasibility", { problem, findsConflict: true }, new Work(""));
+  expect([found.isExact, found.largest > 100, Boolean(solver.thread)]).toEqual([false, true, false]);
+
+  const small = { places: 1, sizes: [[1]], groups: [{ count: 1, cells: [[0]] }] };
+  expect(await solver.solve("feasibility", { problem: small }, new Work(""))).toMatchObject({ largest: 1 });
+  expect(Boolean(solver.thread)).toBe(true);
 });

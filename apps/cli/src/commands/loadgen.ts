@@ -1,10 +1,12 @@
 import { join } from "node:path";
+import { Processor, Work } from "@eligo/background";
 import type { LoadgenOptions, Progress as Step } from "@eligo/loadgen";
 import { neighbourKinds, presets, type Size, stageNames } from "@eligo/loadgen/choices";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { databaseNames } from "../locate-database.ts";
 import { type Progress, progress } from "../progress.ts";
 import { readSettings, settingsSchema } from "../settings.ts";
+import { connectStores } from "../stores.ts";
 import { table } from "../table.ts";
 import { Teardown, withTeardown } from "../teardown.ts";
 
@@ -125,17 +127,21 @@ function sizeOf({ preset, ...given }: LoadgenFlags): Size {
   throw new Error("A panel has from 10 to 2,000 facts a participant. Change --facts or --participants.");
 }
 
-/** The query service as `serve` wires it, asked directly. */
+/** The research service as `serve` wires it, asked directly. */
 const openCounter: LoadgenOptions["openCounter"] = async (environment) => {
-  const { start } = await import("../start.ts");
+  const { openResearch } = await import("../threads/open-service.ts");
+  const { Metrics } = await import("@eligo/http");
   const settings = readSettings(environment);
   const complain = (fields: object, message: string): void => console.error(message, fields);
   const log = { info: () => {}, warn: complain, error: complain };
   const teardown = new Teardown();
-  const where = { databaseUrl: settings.DATABASE_URL as string, host: "127.0.0.1", port: 0 };
-  const { query } = await start({ ...where, settings, role: "query", clock: Date.now, log }, teardown);
-  if (!query) throw new Error("The query service did not start.");
-  return { count: (request) => query.counter.count(request), close: () => teardown.run() };
+  const databaseUrl = settings.DATABASE_URL as string;
+  const stores = await connectStores(settings, databaseUrl, teardown);
+  const processor = new Processor("research");
+  const shared = { settings, databaseUrl, stores, log, processor, clock: Date.now };
+  const research = await openResearch({ ...shared, metrics: new Metrics(), listBytes: new Float64Array(1) }, teardown);
+  teardown.add(research.close);
+  return { count: (request) => research.jobs.count(request, new Work("")), close: () => teardown.run() };
 };
 
 /** A bar for each step that can tell how far it is, and a line for each that cannot. */

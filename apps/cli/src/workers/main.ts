@@ -15,7 +15,7 @@ const supervisor = connectCalls<SupervisorCalls, WorkerCalls>(process as OtherPr
   setIngestPort(port) {
     ingestPort = port;
   },
-  metrics: () => started.metrics.getMetricsAsJSON(),
+  metrics: () => started.server.metrics(),
   welcome: (panel) => welcome(started, panel),
 });
 

@@ -16,7 +16,7 @@ import { type Audience, textModes } from "../audience.ts";
 import { type Criterion, insideSaved, type LeafCriterion, type SavedCriterion } from "./criterion.ts";
 import { parseDateEnd, type RangeEnd } from "./range-end.ts";
 
-export type AudienceLimits = Pick<Limits, "audienceDepth" | "audienceCriteria" | "audienceValues">;
+export type AudienceLimits = Pick<Limits, "audienceDepth" | "audienceCriteria" | "audienceValues" | "audienceText">;
 
 /** A part of a request, and the JSON Pointer that leads to it. */
 export interface WrittenAudience {
@@ -34,9 +34,12 @@ export interface SavedReference {
 /** Gives the version that a reference means, with its criteria in the expanded form. */
 export type FindSaved = (reference: SavedReference) => { readonly version: number; readonly criteria: unknown };
 
-const noLimits: AudienceLimits = { audienceDepth: Infinity, audienceCriteria: Infinity, audienceValues: Infinity };
-
-const maxQueryLength = 1000;
+const noLimits: AudienceLimits = {
+  audienceDepth: Infinity,
+  audienceCriteria: Infinity,
+  audienceValues: Infinity,
+  audienceText: Infinity,
+};
 
 /** The predicate indexes shorter lists for each study anyway, so sharing them would save little. */
 const mostUnshared = 500;
@@ -58,7 +61,7 @@ type Fields = Readonly<Record<string, unknown>>;
 interface Parsing {
   readonly limits: AudienceLimits;
   /** How much of the limits is used up. */
-  readonly used: { criteria: number; values: number };
+  readonly used: { criteria: number; values: number; text: number };
   /** Missing in an expanded form, which holds the saved audiences that it names. */
   readonly findSaved?: FindSaved;
   /** Inside a saved audience: the path of the request's `AUDIENCE` node. */
@@ -74,7 +77,7 @@ export function parseAudiences(
   limits: AudienceLimits,
   findSaved: FindSaved,
 ): Criterion[] {
-  const parsing = { limits, used: { criteria: 0, values: 0 }, findSaved };
+  const parsing = { limits, used: { criteria: 0, values: 0, text: 0 }, findSaved };
   return written.map(({ json, path }) => parseNode(json, path, 1, parsing));
 }
 
@@ -85,7 +88,7 @@ export function parseAudience(json: unknown, limits: AudienceLimits = defaultLim
 
 /** An accepted audience, in its expanded form. No limit applies, so that lowering one cannot break a published study. */
 export function parseStored(stored: unknown, path = "/criteria"): Criterion {
-  return parseNode(stored, path, 1, { limits: noLimits, used: { criteria: 0, values: 0 } });
+  return parseNode(stored, path, 1, { limits: noLimits, used: { criteria: 0, values: 0, text: 0 } });
 }
 
 function refuseSaved({ path }: SavedReference): never {
@@ -141,7 +144,7 @@ function parseLeaf(node: Fields, path: string, parsing: Parsing): LeafCriterion 
   if (type === "ANSWERED") return { kind: "answered", filterId, path, written };
   if (type === "TEXT") {
     const mode = oneOf(node.mode, textModes, `${path}/mode`);
-    return { kind: "text", filterId, path, written, query: parseQuery(node.query, `${path}/query`), mode };
+    return { kind: "text", filterId, path, written, query: parseQuery(node.query, `${path}/query`, parsing), mode };
   }
   if (type === "SELECT" && node.selectedRange === undefined) {
     const every = oneOf(node.match, ["any", "all"], `${path}/match`) === "all";
@@ -169,11 +172,13 @@ function parseValues(json: unknown, path: string, parsing: Parsing): Response[] 
   return json;
 }
 
-function parseQuery(json: unknown, path: string): string {
+function parseQuery(json: unknown, path: string, { used, limits }: Parsing): string {
   if (typeof json !== "string" || json.trim() === "" || !isStorableText(json)) {
     throw invalid(`TEXT needs a query that is not blank, and ${textRule}.`, path);
   }
-  if (json.length > maxQueryLength) throw tooLarge(`search for at most ${maxQueryLength} characters of text`, path);
+  used.text += json.length;
+  if (used.text > limits.audienceText)
+    throw tooLarge(`search for at most ${limits.audienceText} characters of text in all`, path);
   return responseKey(json);
 }
 

@@ -15,14 +15,21 @@ export interface SelectedValues {
 /** A subquery, because as a join Postgres may walk the whole `participant` table to find one rare holder. */
 const isVisible = sql`(select not banned and not deleted from participant where number = fact.participant)`;
 
-/** For each of the values that anybody holds, the number of one such participant. The banned and the deleted hold nothing. */
-export async function findHolders(db: Db, selected: SelectedValues): Promise<Map<SelectedValue, number>> {
+/** The values that nobody holds. The banned and the deleted hold nothing. */
+export async function unheldAmong(db: Db, selected: SelectedValues): Promise<SelectedValue[]> {
   const found = await rows(
     db,
-    sql<{ index: number; participant: number }>`
-      select index::int - 1 as index, participant from ${askedValues(selected)}, lateral (${holdersOfAsked(selected, 1)}) as holder`,
+    sql<{ index: number }>`
+      select index::int - 1 as index from ${askedValues(selected)}, lateral (${holdersOfAsked(selected, 1)}) as holder`,
   );
-  return new Map(found.map(({ index, participant }) => [selected.values[index] as SelectedValue, participant]));
+  const held = new Set(found.map(({ index }) => index));
+  return selected.values.filter((_, index) => !held.has(index));
+}
+
+/** Whether anybody holds a number, or a date, as an answer to a question. */
+export async function isScaleHeld(db: Db, filterId: string, scale: Scale): Promise<boolean> {
+  const facts = sql`${sql.table(scaleTables[scale])} as fact where filter = ${filterHash(filterId)}`;
+  return (await rows(db, sql`select from ${facts} and ${isVisible} order by value limit 1`)).length > 0;
 }
 
 /** The indexes of the first `most` values that have at least `fewestHolders` holders. */

@@ -22,17 +22,15 @@ interface Candidate {
   readonly text: string;
 }
 
-/** The declared choices most like a mistaken value, or else such responses that at least `fewestHolders` hold now. */
+/** Among the declared choices, or else the responses, the most like a mistaken value that at least `fewestHolders` hold now. */
 export async function nearestChoices(db: Db, mistake: Mistake, fewestHolders: number): Promise<string[]> {
   const { filterId, declared } = mistake.filter;
-  if (declared.choices) {
-    const choices = declared.choices.map((choice) => ({ key: responseKey(choice), text: String(choice) }));
-    return nearestFirst(mistake, choices)
-      .slice(0, mostOffered)
-      .map(({ text }) => text);
-  }
-  const ranked = nearestFirst(mistake, await readCandidates(db, filterId, String(mistake.value)));
-  const held = await firstHeld(db, { filterId, values: ranked.map(({ key }) => key) }, fewestHolders, mostOffered);
+  const { scale } = mistake;
+  const choices = declared.choices?.map((choice) => ({ key: responseKey(choice), text: String(choice) }));
+  const candidates = choices ?? (await readCandidates(db, filterId, String(mistake.value)));
+  const ranked = nearestFirst(mistake, candidates).slice(0, 2 * mostCandidates);
+  const values = ranked.map(({ key, text }) => (scale ? (measure(text, scale) as number) : key));
+  const held = await firstHeld(db, { filterId, scale, values }, fewestHolders, mostOffered);
   return held.map((index) => (ranked[index] as Candidate).text);
 }
 

@@ -49,6 +49,11 @@ export function packMembers(numbers: Uint32Array): Buffer | undefined {
   return packBits(setBits(emptyBits(greatest), numbers));
 }
 
+/** `numbers` must be ascending. */
+export function bitsOfNumbers(numbers: Uint32Array): Uint32Array {
+  return setBits(emptyBits(numbers.at(-1) ?? 0), numbers);
+}
+
 /** The numbers whose bits are set, in ascending order. */
 export function numbersInBits(bits: Uint32Array): Uint32Array {
   const numbers = new Uint32Array(countBits(bits));

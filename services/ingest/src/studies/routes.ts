@@ -1,21 +1,10 @@
-import { admissionReply, writtenStudy } from "@eligo/api";
+import { writtenStudy } from "@eligo/api";
 import { criteriaOfCells, loadStudy, shownStudy } from "@eligo/eligibility";
-import {
-  criteriaField,
-  etag,
-  nameField,
-  placesField,
-  quotasField,
-  Reply,
-  type Route,
-  requireSelf,
-  route,
-} from "@eligo/http";
+import { criteriaField, etag, nameField, placesField, quotasField, Reply, type Route, route } from "@eligo/http";
 import { idField, instantField, parseInstant, type StudyEvent, studyStatuses } from "@eligo/schema";
 import { z } from "zod";
 import { warningsAbout } from "../audiences/criteria.ts";
 import type { IngestContext } from "../context.ts";
-import { Admissions } from "./admit.ts";
 import { type GivenStudy, writeStudy } from "./publish.ts";
 
 const studyFields = z.strictObject({
@@ -47,7 +36,6 @@ function withNullsCleared(fields: object): Partial<GivenStudy> {
 }
 
 export function studyRoutes(context: IngestContext): Route[] {
-  const admissions = new Admissions(context);
   const writeRoute = (method: "PUT" | "PATCH", summary: string, type: StudyEvent["type"]): Route =>
     route({
       method,
@@ -79,20 +67,5 @@ export function studyRoutes(context: IngestContext): Route[] {
   return [
     writeRoute("PUT", "Publish or replace a study", "StudyPublished"),
     writeRoute("PATCH", "Change some of a study's fields", "StudyChanged"),
-    route({
-      method: "POST",
-      url: "/v1/studies/:id/admissions",
-      summary: "Check a participant and record their start, as one step",
-      reply: admissionReply,
-      statuses: { 200: "They were admitted before, and still hold the place", 201: "They are admitted" },
-      access: ["participant"],
-      body: z.strictObject({ participantId: idField }),
-      async handle({ params, body: { participantId }, caller }) {
-        requireSelf(caller, participantId);
-        const { isNew, cells, ...admitted } = await admissions.admit(params.id, participantId);
-        const admission = { participantId, studyId: params.id, ...admitted, cells: cells && Object.fromEntries(cells) };
-        return new Reply(isNew ? 201 : 200, admission);
-      },
-    }),
   ];
 }

@@ -1,4 +1,3 @@
-import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import type { Remarks } from "@eligo/api";
 import {
   type AudienceContext,
@@ -13,11 +12,12 @@ import {
   normalise,
   type WrittenAudience,
 } from "@eligo/audience-compiler";
+import type { Work } from "@eligo/background";
 import { parseWithSaved, valueWarnings } from "@eligo/eligibility";
 import { type Caller, criteriaField, refuseIds } from "@eligo/http";
 import { z } from "zod";
 import type { QueryContext } from "../context.ts";
-import { type Cancellable, type EngineChoice, engineChoices } from "../engines/engines.ts";
+import { type EngineChoice, engineChoices } from "../engines/engines.ts";
 import type { View } from "../engines/view.ts";
 import { Disclosure } from "./disclosure.ts";
 
@@ -35,7 +35,8 @@ export interface AudienceRequest {
 }
 
 /** Who is asking. */
-export interface Asker extends Cancellable {
+export interface Asker {
+  readonly work: Work;
   readonly caller: Pick<Caller, "scope" | "workspace">;
 }
 
@@ -60,7 +61,7 @@ const manyValues = 20_000;
 export async function readAudience(
   context: QueryContext,
   request: AudienceRequest,
-  { caller }: Asker,
+  { caller, work }: Asker,
 ): Promise<PreparedAudience> {
   const present = context.present();
   const { catalogue, today } = present;
@@ -70,9 +71,9 @@ export async function readAudience(
 
   const written = leafCriteria(asWritten);
   const isHuge = written.reduce((sum, leaf) => sum + (leaf.kind === "select" ? leaf.values.length : 0), 0) > manyValues;
-  if (isHuge) await yieldToEventLoop();
+  if (work.mustPause) await work.pause();
   const normalised = normalise(asWritten, { catalogue, today });
-  if (isHuge) await yieldToEventLoop();
+  if (work.mustPause) await work.pause();
   const activeWithinDays = request.activeWithinDays === undefined ? context.activeWithinDays : request.activeWithinDays;
   const window = activeWithin(activeWithinDays, today);
   const engine = request.engine ?? "auto";
@@ -122,9 +123,22 @@ export async function remarksOn(
   audience: PreparedAudience,
   emptiedByWindow: boolean,
 ): Promise<Remarks> {
-  const warnings = await valueWarnings(context.heldValues, audience, audience.disclosure.fewestShown);
-  if (emptiedByWindow) warnings.push(windowWarning(audience.activeWithinDays));
-  return { activeWithinDays: audience.activeWithinDays, warnings };
+  return remarksWith(await warningsAboutValues(context, audience), audience, emptiedByWindow);
+}
+
+export function warningsAboutValues({ heldValues }: QueryContext, audience: PreparedAudience): Promise<string[]> {
+  return valueWarnings(heldValues, audience, audience.disclosure.fewestShown);
+}
+
+export function remarksWith(
+  aboutValues: string[],
+  { activeWithinDays }: PreparedAudience,
+  emptiedByWindow: boolean,
+): Remarks {
+  return {
+    activeWithinDays,
+    warnings: emptiedByWindow ? [...aboutValues, windowWarning(activeWithinDays)] : aboutValues,
+  };
 }
 
 function windowWarning(days: number | null): string {

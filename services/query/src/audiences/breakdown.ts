@@ -6,6 +6,7 @@ import type { QueryContext } from "../context.ts";
 import type { EngineName } from "../engines/view.ts";
 import { type Asker, isEmptiedByWindow, type PreparedAudience } from "./audience.ts";
 import { type GroupingOptions, groupingFor } from "./groupings.ts";
+import { refuseLongHistory } from "./long-histories.ts";
 
 export interface Breakdown extends GroupTotals {
   readonly groups: Group[];
@@ -22,10 +23,11 @@ export async function breakdown(
 ): Promise<Breakdown & { emptied: boolean }> {
   const { withinWindow, disclosure, today } = audience;
   refuseIds(asker.caller, filter.filterId, "/by");
+  await refuseLongHistory(context.reads, filter.filterId, "/by");
   const grouping = await groupingFor(context, audience, filter, options);
   const hasAnswer = answered(filter.filterId, today);
   const needs = [withinWindow, hasAnswer, ...(grouping.needs ?? [])];
-  return context.engines.read(grouping.needs ? audience.engine : "sql", needs, asker, async (view) => {
+  return context.engines.read(grouping.needs ? audience.engine : "sql", needs, asker.work, async (view) => {
     const total = await view.count(withinWindow);
     const { groups, inAny, inSome } = await grouping.read(view);
 

@@ -9,7 +9,13 @@ const redisPatienceMs = 25;
 const redisRestMs = 1000;
 const warningPauseMs = 60_000;
 
-const counted = z.object({ count: z.number(), emptiedByWindow: z.boolean(), computedAt: z.number() });
+const counted = z.object({
+  count: z.number(),
+  emptiedByWindow: z.boolean(),
+  computedAt: z.number(),
+  /** Somebody held each of its values, so an answer from the cache need not look for mistakes. */
+  isAllHeld: z.boolean().optional(),
+});
 
 export type Counted = z.infer<typeof counted>;
 

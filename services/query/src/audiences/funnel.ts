@@ -12,7 +12,7 @@ export async function funnel(context: QueryContext, audience: PreparedAudience, 
   const found = await context.engines.read(
     audience.engine,
     [window, audience.normalised, ...conditions],
-    asker,
+    asker.work,
     async (view) => {
       const steps = conditions.length === 0 ? [] : await view.funnel(window, conditions);
       const base = await view.count(window);

@@ -1,5 +1,7 @@
-import { countCommon, pageBytes, spread } from "../bitmaps/memory/kernels.ts";
-import { clearPage, givePage, pageWords, takePage, words } from "../bitmaps/memory/pages.ts";
+import type { Work } from "@eligo/background";
+import { pageBytes, spread } from "../bitmaps/memory/kernels.ts";
+import { Scratch } from "../bitmaps/memory/ownership.ts";
+import { clearPage, pageWords, sparePage, words } from "../bitmaps/memory/pages.ts";
 import { Bitset } from "../bitmaps/sets/bitset.ts";
 import type { Combination } from "./view.ts";
 
@@ -21,8 +23,8 @@ interface Layer {
 }
 
 /**
- * Divides an audience by the parts that they meet. Missing if that makes more than `most` combinations. `membersOf` gives a
- * new set of those in the audience who meet a part.
+ * Divides an audience by the parts that they meet. Missing if that makes more than `most` combinations. `membersOf` gives
+ * those in the audience who meet a part, in a set that is good until its next call.
  *
  * Visiting each member of each part would be slow. So the parts are first joined into a few planes, by operations on whole
  * sets. A participant's bits in all the planes are their code, and one pass then divides the audience by that.
@@ -30,17 +32,18 @@ interface Layer {
 export function divide(
   audience: Bitset,
   partCount: number,
-  membersOf: (part: number) => Bitset,
+  membersOf: (part: number) => Promise<Bitset>,
   most: number,
-): Combination[] | undefined {
-  const division = new Division(audience.toNumbers());
-  for (let part = 0; part < partCount && division.count <= most; part++) {
-    const members = membersOf(part);
-    division.add(part, members);
-    members.free();
-  }
-  division.applyLayers();
-  return division.count <= most ? division.combinations() : undefined;
+  work: Work,
+): Promise<Combination[] | undefined> {
+  return Scratch.during(async (scratch) => {
+    const division = new Division(audience.toNumbers(), scratch);
+    for (let part = 0; part < partCount && division.count <= most; part++) division.add(part, await membersOf(part));
+    await work.pause();
+    division.applyLayers();
+    await work.pause();
+    return division.count <= most ? division.combinations() : undefined;
+  });
 }
 
 class Division {
@@ -51,7 +54,11 @@ class Division {
   /** The parts that were added, but that the combinations do not show yet. */
   private layers: Layer[] = [];
 
-  constructor(private readonly numbers: Uint32Array) {
+  constructor(
+    private readonly numbers: Uint32Array,
+    /** Owns the sets of the present layers, and nothing else. */
+    private readonly scratch: Scratch,
+  ) {
     this.labels = new Int32Array(numbers.length);
   }
 
@@ -63,13 +70,13 @@ class Division {
     // A part adds at most one plane, which doubles the codes.
     if (2 * this.count * 2 ** this.planes.length > mostTableEntries) this.applyLayers();
     let layer = this.layers.at(-1);
-    if (!layer || overlap(layer.members, members)) {
-      layer = { parts: [], planes: [], members: new Bitset() };
+    if (!layer || layer.members.overlaps(members)) {
+      layer = { parts: [], planes: [], members: this.scratch.own(new Bitset()) };
       this.layers.push(layer);
     }
     layer.members.assign("or", layer.members, members);
     const number = layer.parts.push(part);
-    if (number === 2 ** layer.planes.length) layer.planes.push(new Bitset());
+    if (number === 2 ** layer.planes.length) layer.planes.push(this.scratch.own(new Bitset()));
     for (const [digit, plane] of layer.planes.entries()) if ((number >> digit) & 1) plane.assign("or", plane, members);
   }
 
@@ -79,7 +86,7 @@ class Division {
     appendCodes(labels, this.numbers, planes);
     const keys = renumber(labels, this.count * 2 ** planes.length);
     this.met = keys.map((key) => [...(this.met[key >> planes.length] as number[]), ...this.partsIn(key)]);
-    for (const set of [...planes, ...this.layers.map(({ members }) => members)]) set.free();
+    this.scratch.free();
     this.layers = [];
   }
 
@@ -112,14 +119,9 @@ class Division {
   }
 }
 
-function overlap(a: Bitset, b: Bitset): boolean {
-  for (let page = 0; page < a.pageCount; page++) if (countCommon(a.pageAt(page), b.pageAt(page)) > 0) return true;
-  return false;
-}
-
 /** Shifts each participant's label up, and puts their code in the digits below it. */
 function appendCodes(labels: Int32Array, numbers: Uint32Array, planes: readonly Bitset[]): void {
-  const codes = takePage();
+  const codes = sparePage;
   clearPage(codes);
   for (let index = 0; index < numbers.length; ) {
     const block = Math.floor((numbers[index] as number) / pageWords);
@@ -129,7 +131,6 @@ function appendCodes(labels: Int32Array, numbers: Uint32Array, planes: readonly 
     const inBlock = words.subarray(codes >>> 2, (codes >>> 2) + pageWords);
     index = appendBlock(labels, numbers, index, inBlock, block * pageWords, planes.length);
   }
-  givePage(codes);
 }
 
 /** `codes` are those from the number `first` on. Returns the index of the first of `numbers` that is beyond them. */

@@ -1,33 +1,17 @@
-import {
-  BitmapPlanner,
-  type Condition,
-  type Leaf,
-  leavesOf,
-  Parameters,
-  type Plan,
-  type Source,
-  storedAges,
-  type TextLeaf,
-  textMatchSql,
-} from "@eligo/audience-compiler";
+import { BitmapPlanner, type Condition, type Leaf, leavesOf, type Plan, storedAges } from "@eligo/audience-compiler";
+import type { Work } from "@eligo/background";
 import { readPromotions } from "@eligo/database";
-import type { Hash } from "@eligo/schema";
 import type { ActiveCopies } from "../bitmaps/active/active-copies.ts";
-import { type BitmapIndex, TooLargeToHold } from "../bitmaps/bitmap-index.ts";
+import { type BitmapIndex, TooLargeToHold } from "../bitmaps/index/bitmap-index.ts";
 import type { Reads } from "../postgres/reads.ts";
-import { run } from "../postgres/run.ts";
 import { BitmapView } from "./bitmap-view.ts";
 import { SqlView } from "./sql-view.ts";
+import { lookUpText } from "./text-look-up.ts";
 import type { View } from "./view.ts";
 
 export const engineChoices = ["auto", "bitmap", "sql"] as const;
 
 export type EngineChoice = (typeof engineChoices)[number];
-
-/** Whatever can say that the client has left. The signal is asked for only where slow work begins. */
-export interface Cancellable {
-  readonly signal?: AbortSignal;
-}
 
 /** What a process holds in memory for the bitmap engine. */
 export interface Bitmaps {
@@ -39,7 +23,7 @@ export interface Bitmaps {
 export interface BitmapRead {
   readonly isInMemory: boolean;
   /** `undefined` if they turn out not to fit in memory. */
-  run<Result>(read: (view: BitmapView) => Promise<Result>): Promise<Result | undefined>;
+  run<Result>(work: Work, read: (view: BitmapView) => Promise<Result>): Promise<Result | undefined>;
 }
 
 /** An audience that names more sets than this is quicker as one join than as that many bitmaps. */
@@ -50,9 +34,10 @@ function setsNamedBy(leaf: Leaf): number {
   return leaf.kind === "responses" ? leaf.keys.size : leaf.kind === "entries" ? leaf.ids.size : 1;
 }
 
-/** Whether conditions name few enough sets, apart from those of their `TEXT` criteria. */
-export function fitsBitmaps(conditions: readonly Condition[]): boolean {
-  return countSets(conditions.flatMap((condition) => leavesOf(condition))) <= mostSources;
+/** Whether working out who meets a condition takes a slow statement, even when the bitmaps are in memory. */
+export function needsSlowSql(condition: Condition): boolean {
+  const leaves = leavesOf(condition);
+  return countSets(leaves) > mostSources || leaves.some(({ kind }) => kind === "text");
 }
 
 function countSets(leaves: readonly Leaf[]): number {
@@ -67,43 +52,38 @@ export class Engines {
     private readonly bitmaps: Bitmaps | undefined,
   ) {}
 
-  /** `needs` must cover every filter and value that `read` asks about, and `read` must do no other I/O. */
+  /** `needs` must cover every filter and value that `read` asks about. */
   async read<Result>(
     choice: EngineChoice,
     needs: readonly Condition[],
-    cancellable: Cancellable,
+    work: Work,
     read: (view: View) => Promise<Result>,
   ): Promise<Result> {
-    const bitmaps = choice === "sql" ? undefined : await this.planBitmaps(needs, cancellable);
-    return (await bitmaps?.run(read)) ?? this.readSql(cancellable.signal, read);
+    return this.readPlanned(await this.plan(choice, needs, work), work, read);
   }
 
-  readSql<Result>(signal: AbortSignal | undefined, read: (view: SqlView) => Promise<Result>): Promise<Result> {
-    return this.reads.snapshot("audience", signal, async (db) =>
-      read(new SqlView(db, await readPromotions(db, "ready"))),
-    );
-  }
-
-  async planBitmaps(needs: readonly Condition[], cancellable: Cancellable): Promise<BitmapRead | undefined> {
-    if (!this.bitmaps) return undefined;
+  /** The first half of `read`. It gives nothing where SQL must answer. */
+  async plan(choice: EngineChoice, needs: readonly Condition[], work: Work): Promise<BitmapRead | undefined> {
+    if (!this.bitmaps || choice === "sql") return undefined;
     const { index, active } = this.bitmaps;
-    const leaves = needs.flatMap((condition) => leavesOf(condition));
-    const sets = countSets(leaves);
-    if (sets > mostSources) return undefined;
+    const leaves: Leaf[] = [];
+    for (const condition of needs) leavesOf(condition, leaves);
+    const room = mostSources - countSets(leaves);
+    if (room < 0) return undefined;
     const textLeaves = leaves.filter((leaf) => leaf.kind === "text");
-    const hashes =
-      textLeaves.length === 0 ? undefined : await this.resolveText(textLeaves, mostSources - sets, cancellable);
+    const hashes = textLeaves.length === 0 ? undefined : await lookUpText(this.reads, textLeaves, room, work);
     if (textLeaves.length > 0 && !hashes) return undefined;
 
     const planner = new BitmapPlanner((leaf) => hashes?.get(leaf) ?? []);
-    const plans = new Map<Condition, Plan>(needs.map((condition) => [condition, planner.plan(condition)]));
-    const sources: Source[] = [...planner.sources.values()];
+    const plans = new Map<Condition, Plan>();
+    for (const condition of needs) plans.set(condition, planner.plan(condition));
+    const sources = [...planner.sources.values()];
     const plan = (condition: Condition): Plan => plans.get(condition) ?? planner.plan(condition);
     return {
       isInMemory: index.holds(sources),
-      run: (read) =>
+      run: (work, read) =>
         index
-          .using(sources, (loaded) => read(new BitmapView(loaded, plan, active)))
+          .using(sources, work, (snapshot) => read(new BitmapView(snapshot, plan, active, work)))
           .catch((error) => {
             if (error instanceof TooLargeToHold) return undefined;
             throw error;
@@ -111,30 +91,18 @@ export class Engines {
     };
   }
 
-  /** The responses in the dictionary that each leaf matches, unless there are too many in all. */
-  private resolveText(
-    leaves: readonly TextLeaf[],
-    most: number,
-    { signal }: Cancellable,
-  ): Promise<Map<TextLeaf, Hash[]> | undefined> {
-    return this.reads.snapshot("load", signal, async (db) => {
-      const hashes = new Map<TextLeaf, Hash[]>();
-      let room = most;
-      for (const leaf of new Set(leaves)) {
-        const parameters = new Parameters();
-        const test = `filter_id = ${parameters.bind(leaf.filterId, "text")} and ${textMatchSql(leaf, parameters)}`;
-        const found = await run<{ hash: Hash }>(db, {
-          sql: `select hash from response_dictionary where ${test} limit ${room + 1}`,
-          parameters: parameters.values,
-        });
-        room -= found.length;
-        if (room < 0) return undefined;
-        hashes.set(
-          leaf,
-          found.map(({ hash }) => hash),
-        );
-      }
-      return hashes;
-    });
+  /** The second half of `read`. */
+  async readPlanned<Result>(
+    planned: BitmapRead | undefined,
+    work: Work,
+    read: (view: View) => Promise<Result>,
+  ): Promise<Result> {
+    return (await planned?.run(work, read)) ?? this.readSql(work, read);
+  }
+
+  readSql<Result>(work: Work, read: (view: SqlView) => Promise<Result>): Promise<Result> {
+    return this.reads.snapshot("audience", work, async (db) =>
+      read(new SqlView(db, await readPromotions(db, "ready"))),
+    );
   }
 }

@@ -2,6 +2,7 @@ import { AudienceSql, type Condition, countSql, type Statement, scaleRowsSql } f
 import type { Db } from "@eligo/database";
 import { packedIntegers, unpackIntegers } from "@eligo/database";
 import type { Promotions, Scale } from "@eligo/schema";
+import { bitsOfNumbers } from "@eligo/stored-sets";
 import { run } from "../postgres/run.ts";
 import type { Combination, FunnelStep, View } from "./view.ts";
 
@@ -86,6 +87,10 @@ export class SqlView implements View {
       (sql) => `select ${packedIntegers("p.number")} as members from participant p ${sql.where(audience)}`,
     );
     return unpackIntegers(row?.members ?? null).sort();
+  }
+
+  async bits(condition: Condition): Promise<Uint32Array> {
+    return bitsOfNumbers(await this.members(condition));
   }
 
   /** Each leaf may build a hash table of up to `work_mem`, so a wide audience gets less for each. */

@@ -33,4 +33,6 @@ export interface View {
   tallyMeasures(audience: Condition, filterId: string, scale: Scale): Promise<Map<number, number>>;
   /** Participant numbers, ascending. */
   members(audience: Condition): Promise<Uint32Array>;
+  /** A bit for each participant number, set for those who match. The bits of the banned and deleted may be anything. */
+  bits(condition: Condition): Promise<Uint32Array>;
 }

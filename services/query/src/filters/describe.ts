@@ -4,6 +4,7 @@ import { type Asker, readAudience } from "../audiences/audience.ts";
 import { breakdown } from "../audiences/breakdown.ts";
 import { listChoices } from "../audiences/choices.ts";
 import { mostChoices } from "../audiences/groupings.ts";
+import { isLongHistory } from "../audiences/long-histories.ts";
 import type { QueryContext } from "../context.ts";
 import { titleOf } from "./rank.ts";
 
@@ -33,7 +34,9 @@ export async function valuesOfFilter(
   asker: Asker,
 ): Promise<FilterValues> {
   const hasTooMany =
-    isList(filter.filterId) && (await listChoices(context, filter, mostChoices + 1)).length > mostChoices;
+    isList(filter.filterId) &&
+    ((await listChoices(context, filter, mostChoices + 1)).length > mostChoices ||
+      (await isLongHistory(context.reads, filter.filterId)));
   if (hasTooMany || filter.filterId === "participant-id") return { values: [], truncated: true };
   const everybody = await readAudience(
     context,

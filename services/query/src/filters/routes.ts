@@ -33,14 +33,12 @@ export function filterRoutes(context: QueryContext): Route[] {
         const rest = isRanked
           ? ordered.slice(ordered.findIndex(({ filterId }) => filterId === after) + 1)
           : ordered.filter(({ filterId }) => filterId > (after ?? ""));
-        const filters = rest
-          .slice(0, limit)
-          .map((filter) => ({
-            ...describeFilter(filter),
-            ...(answers && { matchingAnswers: answers.get(filter.filterId) }),
-          }));
+        const filters = rest.slice(0, limit).map((filter) => ({
+          ...describeFilter(filter),
+          ...(answers && { matchingAnswers: answers.get(filter.filterId) }),
+        }));
         return {
-          filters: usage ? await withUsage(context, filters, request) : filters,
+          filters: usage ? await withUsage(context, filters, request.work) : filters,
           fewestShown,
           next: rest.length > limit ? encodeCursor(rest[limit - 1]?.filterId) : null,
         };

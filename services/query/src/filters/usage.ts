@@ -1,23 +1,23 @@
 import type { FilterSummary } from "@eligo/api";
 import { answered, everybody } from "@eligo/audience-compiler";
+import type { Work } from "@eligo/background";
 import { type Db, readFilterUsage, rows } from "@eligo/database";
 import { groupBy, isQuestion, responseTable } from "@eligo/schema";
 import { sql } from "kysely";
 import type { QueryContext } from "../context.ts";
-import type { Cancellable } from "../engines/engines.ts";
 
 /** Adds what a page needs to put the useful filters first. */
 export async function withUsage(
   context: QueryContext,
   filters: readonly FilterSummary[],
-  request: Cancellable,
+  work: Work,
 ): Promise<FilterSummary[]> {
   const ids = filters.map(({ filterId }) => filterId);
   const standardIds = ids.filter((id) => !isQuestion(id));
   const [usage, questions, standard] = await Promise.all([
     context.reads.quick(readFilterUsage),
-    context.reads.snapshot("audience", request.signal, (db) => answeredQuestions(db, ids.filter(isQuestion))),
-    answeredStandardFilters(context, standardIds, request),
+    context.reads.snapshot("audience", work, (db) => answeredQuestions(db, ids.filter(isQuestion))),
+    answeredStandardFilters(context, standardIds, work),
   ]);
   const uses = new Map(usage.map(({ filterId, uses }) => [filterId, uses]));
   const withAnswers = new Set([...questions, ...standard]);
@@ -50,12 +50,10 @@ async function answeredQuestions(db: Db, filterIds: readonly string[]): Promise<
 async function answeredStandardFilters(
   context: QueryContext,
   filterIds: readonly string[],
-  request: Cancellable,
+  work: Work,
 ): Promise<string[]> {
   if (filterIds.length === 0) return [];
   const conditions = filterIds.map((filterId) => answered(filterId, context.present().today));
-  const counts = await context.engines.read("auto", conditions, request, (view) =>
-    view.countEach(everybody, conditions),
-  );
+  const counts = await context.engines.read("auto", conditions, work, (view) => view.countEach(everybody, conditions));
   return filterIds.filter((_, index) => counts[index] !== 0);
 }

@@ -1,10 +1,11 @@
 import { matches, Subject } from "@eligo/audience-compiler";
-import { type KeptRow, keptFrom, prepared, shareRuns } from "@eligo/database";
+import { type KeptParticipant, type KeptRow, keptFrom, prepared, shareRuns } from "@eligo/database";
 import { isFull } from "@eligo/eligibility";
 import { firstIndex, groupBy, isBanned, isDeleted, notFound } from "@eligo/schema";
-import type { QueryContext } from "../context.ts";
+import type { LiveContext } from "../context.ts";
 import type { ListedOffer, Offers } from "../live/studies.ts";
-import type { Correction, LiveMatches } from "./live-matches.ts";
+import { mostTestedAlone, OfferTests } from "./offer-tests.ts";
+import type { LiveMatches } from "./table/live-matches.ts";
 
 export interface StudyPage {
   readonly studies: readonly ListedOffer[];
@@ -30,13 +31,14 @@ type Row = KeptRow & { history: Buffer };
 
 /** The studies that a participant may take, in order of id. */
 export class StudyLister {
+  private readonly tests = new OfferTests();
   /** Requests that arrive together share one read. */
   private readonly readStates = shareRuns(async (streams: string[]) =>
     groupBy(await this.context.reads.prepared<Row>(statement, [streams]), ({ stream }) => stream),
   );
 
   constructor(
-    private readonly context: QueryContext,
+    private readonly context: LiveContext,
     /** Missing when this process holds no bitmaps. */
     private readonly matches: LiveMatches | undefined,
     private readonly noteSource: (source: "memory" | "postgres") => void,
@@ -44,32 +46,54 @@ export class StudyLister {
 
   list(participantId: string, request: PageRequest): StudyPage | Promise<StudyPage> {
     const offers = this.offers();
-    const found = this.matches?.lookUp(participantId, offers);
-    this.noteSource(Array.isArray(found) ? "memory" : "postgres");
-    return Array.isArray(found) ? pageOf(offers, found, request) : this.fromKeptState(participantId, request, found);
+    const row = this.matches?.rowOf(participantId, offers);
+    const isKnown = row?.apart.length === 0;
+    this.noteSource(isKnown ? "memory" : "postgres");
+    return isKnown ? pageOf(offers, row.met, request) : this.withKeptState(participantId, request);
   }
 
-  private async fromKeptState(
-    participantId: string,
-    request: PageRequest,
-    correction?: Correction,
-  ): Promise<StudyPage> {
-    const { studies, catalogue, events } = this.context;
-    const stream = events.participantStream(participantId);
-    const pieces = (await this.readStates(stream)).get(stream);
-    const kept = pieces && keptFrom(joined(pieces));
+  /** Does ahead of time what the first list from Postgres would have to do. */
+  async prepare(): Promise<void> {
+    this.tests.follow(this.offers());
+    await this.readStates("");
+  }
+
+  private async withKeptState(participantId: string, request: PageRequest): Promise<StudyPage> {
+    const { studies, catalogue } = this.context;
+    const correct = this.matches?.beginCorrection();
+    const kept = await this.readKept(participantId);
     if (!kept || isDeleted(kept.person)) throw notFound("participant", participantId);
     if (isBanned(kept.person)) return { studies: [], hasMore: false };
 
     const offers = this.offers();
     const subject = new Subject(catalogue.withAnswers(kept), studies.historyOf(kept.history));
-    const met = offers.conditions().metBy(subject);
-    if (correction?.number === kept.number) this.matches?.correct(correction, offers, met, subject);
-    const withRoom = met.filter((index) => {
+    const meets = (index: number): boolean => matches((offers.all[index] as ListedOffer).condition, subject);
+    const findsRoom = (index: number): boolean => {
       const { room } = offers.all[index] as ListedOffer;
       return !room || matches(room.condition, subject);
-    });
-    return pageOf(offers, withRoom, request);
+    };
+    const row = this.matches?.rowOf(participantId, offers);
+    if (row && row.apart.length <= mostTestedAlone) {
+      const all = [...row.met, ...row.apart.filter((index) => meets(index) && findsRoom(index))];
+      return pageOf(
+        offers,
+        all.sort((a, b) => a - b),
+        request,
+      );
+    }
+    const met = this.tests.metBy(subject, offers);
+    if (!row) correct?.(kept.number, offers, subject, met);
+    return pageOf(offers, met.filter(findsRoom), request);
+  }
+
+  private async readKept(participantId: string): Promise<KeptParticipant | undefined> {
+    const { events, catalogue, feed } = this.context;
+    const stream = events.participantStream(participantId);
+    const pieces = (await this.readStates(stream)).get(stream);
+    const kept = pieces && keptFrom(joined(pieces));
+    // The state may hold an answer to a filter that the catalogue is still reading. Leaving it out would give wrong bits.
+    if (kept && !catalogue.knowsFiltersOf(kept)) await feed.catchUp();
+    return kept;
   }
 
   private offers(): Offers {

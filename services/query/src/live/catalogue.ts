@@ -12,6 +12,10 @@ export class LiveCatalogue implements Follower {
 
   constructor(private readonly db: Db) {}
 
+  knowsFiltersOf({ answers }: KeptParticipant): boolean {
+    return answers.filters().every((number) => this.ids.has(number));
+  }
+
   /** A participant with all that was read of their answers. */
   withAnswers({ person, answers }: KeptParticipant): Participant {
     for (const [number, answer] of answers.all()) {

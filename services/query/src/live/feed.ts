@@ -30,7 +30,8 @@ const entriesQuery = prepared(
 export class Feed {
   position = 0;
   epoch = "";
-  private mark = "";
+  /** Of the last entry that was applied. */
+  mark = "";
   private readonly followers: Follower[] = [];
   private readonly head = new TrustedHead(() => this.check(), true);
 

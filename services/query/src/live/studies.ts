@@ -1,11 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import {
-  type AudienceContext,
-  type Condition,
-  ConditionTable,
-  longHistory,
-  type StudyHistory,
-} from "@eligo/audience-compiler";
+import { type AudienceContext, type Condition, longHistory, type StudyHistory } from "@eligo/audience-compiler";
 import { type Db, readNumbers, rows } from "@eligo/database";
 import {
   conditionsOf,
@@ -21,7 +15,15 @@ import {
   studiesNamedBy,
   whoMayTake,
 } from "@eligo/eligibility";
-import { addTo, type Catalogue, type CellCounts, type Changes, type PackedHistory, type Study } from "@eligo/schema";
+import {
+  addTo,
+  type Catalogue,
+  type CellCounts,
+  type Changes,
+  type Day,
+  type PackedHistory,
+  type Study,
+} from "@eligo/schema";
 import { sql } from "kysely";
 import type { Follower } from "./feed.ts";
 import { StaleIds } from "./stale-ids.ts";
@@ -31,6 +33,8 @@ export interface ListedOffer extends Offer {
   readonly json: string;
   /** Who could take it if it had room, by `whoMayTake`. The object stays while the study and its conflicts do. */
   readonly condition: Condition;
+  /** With its conflicts, this decides its conditions: the study's version, the day, and its filters' declared types. */
+  readonly basis: string;
   readonly quotas: readonly Quota[];
   /** Missing while no cell is full. Like `placesTaken`, it changes in place. */
   readonly room?: Room;
@@ -39,8 +43,7 @@ export interface ListedOffer extends Offer {
 export interface Offers {
   /** The active studies, in order of id. */
   readonly all: readonly ListedOffer[];
-  /** Their conditions, in the same order. The table is made when it is first needed. */
-  conditions(): ConditionTable;
+  readonly today: Day;
 }
 
 interface Entry {
@@ -165,7 +168,8 @@ export class LiveStudies implements Follower {
     const excluders = new Map<string, string[]>();
     for (const [id, { excludes }] of this.entries) for (const excluded of excludes) addTo(excluders, excluded, id);
     const all: ListedOffer[] = [];
-    for (const [id, entry] of [...this.entries].sort(([a], [b]) => (a < b ? -1 : 1))) {
+    const active = [...this.entries].filter(([, { study }]) => study);
+    for (const [id, entry] of active.sort(([a], [b]) => (a < b ? -1 : 1))) {
       if (!entry.study) continue;
       const conflicts = conflictsOf(entry, excluders.get(id) ?? []);
       if (!entry.offer || !entry.conditions || !isDeepStrictEqual(entry.offer.conflicts, conflicts)) {
@@ -180,6 +184,7 @@ export class LiveStudies implements Follower {
           placesTaken: entry.placesTaken,
           conflicts,
           condition,
+          basis: basisOf(entry.study, context),
           quotas,
           room: roomIn(quotas, entry.taken),
           json: JSON.stringify({ id, name }),
@@ -187,9 +192,13 @@ export class LiveStudies implements Follower {
       }
       all.push(entry.offer);
     }
-    let table: ConditionTable | undefined;
-    return { all, conditions: () => (table ??= new ConditionTable(all.map(({ condition }) => condition))) };
+    return { all, today: context.today };
   }
+}
+
+function basisOf(study: ParsedStudy, { catalogue, today }: AudienceContext): string {
+  const types = filtersNamedBy(study).map((filterId) => catalogue.get(filterId)?.declared.dataType);
+  return `${study.version} ${today} ${types.join()}`;
 }
 
 function retypedFilters(before: Catalogue, after: Catalogue): Set<string> {

@@ -1,4 +1,4 @@
-import type { Log } from "@eligo/background";
+import { type Log, Turns, type Work } from "@eligo/background";
 import {
   type Database,
   type Db,
@@ -8,7 +8,7 @@ import {
   type NamedStatement,
   onConnection,
 } from "@eligo/database";
-import pLimit from "p-limit";
+import { EligoError } from "@eligo/schema";
 import type { Feed } from "../live/feed.ts";
 
 type Pool = Database["pool"];
@@ -31,7 +31,11 @@ class ReplicaBehind extends Error {}
 
 /** Reads that are at least as fresh as the feed: on the replica while it has caught up, else on the primary. */
 export class Reads {
-  private readonly lanes = { audience: pLimit(laneWidths.audience), load: pLimit(laneWidths.load) };
+  /** One key cannot hold every connection for audiences. A load is a short step of a request that is under way. */
+  readonly lanes = {
+    audience: new Turns("sql", { width: laneWidths.audience, widthForKey: laneWidths.audience - 1 }),
+    load: new Turns("load", { width: laneWidths.load, isPatient: true }),
+  };
   private replicaRestsUntil = 0;
 
   constructor(
@@ -55,12 +59,8 @@ export class Reads {
     return (await this.fresh(this.primary, (client) => client.query<Row>(query))).rows;
   }
 
-  /** Slow statements in one snapshot. They stop at the time-out, or when the signal aborts. */
-  snapshot<Result>(
-    lane: keyof typeof laneWidths,
-    signal: AbortSignal | undefined,
-    read: (db: Db) => Promise<Result>,
-  ): Promise<Result> {
+  /** Slow statements in one snapshot. Each stops at the time-out, or when the work is abandoned. */
+  snapshot<Result>(lane: keyof typeof laneWidths, work: Work, read: (db: Db) => Promise<Result>): Promise<Result> {
     // Set per transaction, since a pooler in transaction mode keeps no session. The last setting makes Postgres
     // notice a closed connection in mid-statement, which it cannot do on Windows.
     const begin = `
@@ -69,7 +69,7 @@ export class Reads {
       set local enable_seqscan to default;
       set local jit = off; set local work_mem = '128MB'; set local statement_timeout = ${this.statementTimeoutMs};
       select set_config('client_connection_check_interval', '200', true) where version() !~* 'windows|visual|mingw'`;
-    return this.lanes[lane](() =>
+    return this.lanes[lane].run(work, () =>
       this.fresh(
         this.slowPrimary,
         async (client) => {
@@ -78,9 +78,15 @@ export class Reads {
           await client.query("commit");
           return result;
         },
-        signal,
+        work.signal,
       ),
     );
+  }
+
+  /** For statements whose number is the caller's choice, so that one time-out bounds them all. */
+  snapshotInOneTimeOut<Result>(work: Work, read: (db: Db) => Promise<Result>): Promise<Result> {
+    const tooLong = (): Error => new EligoError("unavailable", "The database took too long.", { retryAfterSeconds: 1 });
+    return work.within(this.statementTimeoutMs, tooLong, (part) => this.snapshot("audience", part, read));
   }
 
   private async fresh<Result>(

@@ -53,7 +53,7 @@ async function describe(context: QueryContext, filter: Filter, asker: Asker): Pr
 async function hasFractions({ reads }: QueryContext, { filterId, declared }: Filter, asker: Asker): Promise<boolean> {
   if ([declared.min, declared.max].some((bound) => typeof bound === "number" && !Number.isInteger(bound))) return true;
   if (!isQuestion(filterId)) return false;
-  const found = await reads.snapshot("audience", asker.signal, (db) =>
+  const found = await reads.snapshot("audience", asker.work, (db) =>
     rows(
       db,
       sql`select from participant_number where filter = ${filterHash(filterId)} and value <> trunc(value) order by value limit 1`,

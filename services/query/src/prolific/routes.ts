@@ -1,6 +1,6 @@
-import { type ProlificError, prolificCount, prolificError, prolificFilterList } from "@eligo/api";
+import { prolificCount, prolificFilterList } from "@eligo/api";
 import { type Route, route } from "@eligo/http";
-import { type EligoError, responseHash, responseKey } from "@eligo/schema";
+import { responseHash, responseKey } from "@eligo/schema";
 import { sql } from "kysely";
 import { z } from "zod";
 import type { Counter } from "../audiences/counter.ts";
@@ -11,14 +11,6 @@ import { refuseChoice, Translation } from "./translate.ts";
 /** Every workspace has the same panel, so naming one changes nothing. */
 const workspace = { workspace_id: z.string().nullish(), organisation_id: z.string().nullish() };
 
-/** Typed clients need an integer as `error_code`, so Eligo's own code goes beside it. */
-function formatError({ status, code, message, path, hint }: EligoError): ProlificError {
-  const detail = [message, path?.startsWith("/filters") && `(at ${path})`, hint].filter(Boolean).join(" ");
-  return { error: { status, error_code: status, code, title: message, detail } };
-}
-
-const errors = { schema: prolificError, format: formatError };
-
 export function prolificRoutes(context: QueryContext, counter: Counter): Route[] {
   return [
     route({
@@ -27,7 +19,7 @@ export function prolificRoutes(context: QueryContext, counter: Counter): Route[]
       summary: "Count participants, in the form of Prolific's API",
       reply: prolificCount,
       access: ["researcher"],
-      errors,
+      errors: "prolific",
       body: z.strictObject({
         filters: z.array(z.unknown()),
         study_type: z.string().nullish().describe("Ignored, since it changes no count"),
@@ -39,7 +31,7 @@ export function prolificRoutes(context: QueryContext, counter: Counter): Route[]
         const { count, suppressed, engine } = await counter.count({ criteria, fresh: true }, request);
         for (const selection of translation.undeclared) await refuseUnknownChoices(context, selection);
         request.engine = engine;
-        return { count, suppressed };
+        return { count: count ?? 0, suppressed };
       },
     }),
     route({
@@ -48,10 +40,11 @@ export function prolificRoutes(context: QueryContext, counter: Counter): Route[]
       summary: "The catalogue, in the form of Prolific's API",
       reply: prolificFilterList,
       access: ["researcher"],
-      errors,
+      errors: "prolific",
       query: z.strictObject({
         ...workspace,
         detailed: z.string().optional(),
+        distributable: z.string().optional().describe("Ignored, since any filter can make a quota"),
         filter_tag: z
           .union([z.string(), z.array(z.string())])
           .optional()
@@ -67,7 +60,7 @@ async function refuseUnknownChoices(
   { heldValues, reads }: QueryContext,
   { filterId, values, path }: Translation["undeclared"][number],
 ): Promise<void> {
-  const doubtful = values.map(responseKey).filter((key) => !heldValues.isKnown(filterId, key));
+  const doubtful = values.map(responseKey).filter((key) => !heldValues.isKnown(filterId, undefined, key));
   if (doubtful.length === 0) return;
   const hashes = doubtful.map((key) => responseHash(filterId, key));
   const given = await reads.quick((db) =>

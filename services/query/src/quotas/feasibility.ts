@@ -49,7 +49,11 @@ async function feasibility(
   }));
   const shortCells = described.flatMap((quota) => shortCellsOf(quota, places));
   const findsConflict = shortCells.length === 0;
-  const { largest, isExact, conflict } = await context.solver.solve("feasibility", { problem, findsConflict }, asker);
+  const { largest, isExact, conflict } = await context.solver.solve(
+    "feasibility",
+    { problem, findsConflict },
+    asker.work,
+  );
 
   const { disclosure } = audience;
   return {

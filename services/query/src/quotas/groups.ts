@@ -36,7 +36,7 @@ export async function groupByCells(
   const criteria = await readCriteria(context, cellCriteria(quotas, path), audience, asker.caller);
   const cells = criteria.map((criterion) => normalise(criterion, audience));
   const most = Math.min(mostGroups, Math.floor(mostGroupsTimesCells / cells.length));
-  return context.engines.read(audience.engine, [audience.withinWindow, ...cells], asker, async (view) => {
+  return context.engines.read(audience.engine, [audience.withinWindow, ...cells], asker.work, async (view) => {
     const combinations = await view.combinations(audience.withinWindow, cells, most);
     if (!combinations) {
       const message = `The audience falls into too many combinations of these cells. At most ${most} are solved.`;

@@ -39,7 +39,7 @@ export async function drawQuotaSample(
   const problem = { places: size, sizes: quotas.map((quota) => cellSizes(quota, size)), groups };
   const groupRank = rankBy(`groups ${seed}`);
   const lots = groups.map((_, index) => groupRank(index) / rankCount);
-  const { largest, isExact, shares } = await context.solver.solve("sample", { problem, lots }, asker);
+  const { largest, isExact, shares } = await context.solver.solve("sample", { problem, lots }, asker.work);
   if (!shares) throw largest < size && isExact ? tooLarge(size, largest) : outOfTime(size, largest);
 
   const rank = rankBy(seed);
@@ -88,6 +88,6 @@ function tooLarge(size: number, largest: number): EligoError {
 }
 
 function outOfTime(size: number, found: number): EligoError {
-  const message = `The solver's time ran out before it had a balanced sample of ${size}. At least ${found} fit the cells.`;
+  const message = `The solver's time or memory ran out before it had a balanced sample of ${size}. At least ${found} fit the cells.`;
   return new EligoError("limit_exceeded", message, { path, hint: "Use fewer cells, or raise ELIGO_SOLVER_SECONDS." });
 }

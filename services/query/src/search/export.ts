@@ -35,7 +35,7 @@ export async function exportAudience(
   const audience = await readAudience(context, request, asker);
   const fields = checkFields(audience.catalogue, request.fields);
   const format = request.format === "csv" ? csv(fields ?? allFields(audience.catalogue)) : ndjson;
-  const members = await context.engines.read(audience.engine, [audience.withinWindow], asker, (view) =>
+  const members = await context.engines.read(audience.engine, [audience.withinWindow], asker.work, (view) =>
     view.members(audience.withinWindow),
   );
 

@@ -11,6 +11,7 @@ import {
   readAudience,
   remarksOn,
 } from "../audiences/audience.ts";
+import { refuseLongHistory } from "../audiences/long-histories.ts";
 import type { QueryContext } from "../context.ts";
 import type { EngineName, View } from "../engines/view.ts";
 import { checkFields, fieldsField } from "../participants/fields.ts";
@@ -106,7 +107,7 @@ function inOrderOfArrival(
   asker: Asker,
 ): Promise<Page> {
   const after = decodeCursor(request.cursor ?? undefined, z.int32()) ?? 0;
-  return context.engines.read(audience.engine, [audience.withinWindow], asker, async (view) => {
+  return context.engines.read(audience.engine, [audience.withinWindow], asker.work, async (view) => {
     const { total, members } = await membersOf(view, audience, request);
     const start = request.offset ?? firstIndex(members.length, (index) => (members[index] as number) > after);
     const rows = Array.from(members.subarray(start, start + request.limit + 1), (number) => ({
@@ -125,6 +126,7 @@ async function sorted(
 ): Promise<Page> {
   const { by, direction } = request.sort as NonNullable<SearchRequest["sort"]>;
   const filter = requireFilter(audience.catalogue, by, "/sort/by");
+  await refuseLongHistory(context.reads, by, "/sort/by");
   const cursor = z.tuple([z.literal(by), z.literal(direction), sortPosition]);
   const order: SortedPageRequest = {
     audience: audience.withinWindow,
@@ -135,7 +137,7 @@ async function sorted(
     offset: request.offset ?? 0,
     limit: request.limit + 1,
   };
-  type Sort = (request: SortedPageRequest) => SortPosition[] | undefined | Promise<SortPosition[]>;
+  type Sort = (request: SortedPageRequest) => Promise<SortPosition[] | undefined>;
   const pageFrom = async (view: View, sort: Sort): Promise<Page | undefined> => {
     const sample = request.sample && (await membersOf(view, audience, request));
     const total = sample?.total ?? (await view.count(audience.withinWindow));
@@ -145,8 +147,8 @@ async function sorted(
   };
   const onBitmaps = async (texts?: readonly TextGroup[]): Promise<Page | undefined> => {
     const needs = [audience.withinWindow, ...sortingNeeds(order), ...(texts ?? []).map(({ condition }) => condition)];
-    const bitmaps = await context.engines.planBitmaps(needs, asker);
-    return bitmaps?.run((view) => pageFrom(view, (some) => sortedPageOnBitmaps(view, some, texts)));
+    const bitmaps = await context.engines.plan(audience.engine, needs, asker.work);
+    return bitmaps?.run(asker.work, (view) => pageFrom(view, (some) => sortedPageOnBitmaps(view, some, texts)));
   };
 
   if (audience.engine !== "sql" && sortsOnBitmaps(filter)) {
@@ -157,7 +159,7 @@ async function sorted(
     if (found) return found;
   }
   return context.engines.readSql(
-    asker.signal,
+    asker.work,
     (view) => pageFrom(view, (some) => sortedPage(view, some)) as Promise<Page>,
   );
 }

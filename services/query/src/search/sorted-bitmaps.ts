@@ -56,25 +56,27 @@ export async function readTextGroups({ reads }: QueryContext, { filterId }: Filt
 }
 
 /** Missing if the page reaches those who answered with text, and `texts` was not given. */
-export function sortedPageOnBitmaps(
+export async function sortedPageOnBitmaps(
   view: BitmapView,
   request: SortedPageRequest,
   texts: readonly TextGroup[] | undefined,
-): SortPosition[] | undefined {
+): Promise<SortPosition[] | undefined> {
   const { audience, among, offset, limit } = request;
-  const unplaced = among ? Bitset.of(among) : view.setOf(audience);
-  try {
-    const page: SortPosition[] = [];
-    let skipped = 0;
-    for (const position of new Walk(view, request, unplaced).positions(texts)) {
-      if (!position) return undefined;
-      if (skipped++ >= offset && page.push(position) === limit) break;
+  const walk = new Walk(view, request, among ? view.own(Bitset.of(among)) : await view.setOf(audience));
+  const page: SortPosition[] = [];
+  let passed = 0;
+  for await (const stretch of walk.stretches(texts)) {
+    if (!stretch) return undefined;
+    for (const position of stretch) {
+      if (view.work.mustPause) await view.work.pause();
+      if (walk.isAfterCursor(position) && passed++ >= offset && page.push(position) === limit) return page;
     }
-    return page;
-  } finally {
-    unplaced.free();
   }
+  return page;
 }
+
+/** Some participants who follow each other in the order. */
+type Stretch = Iterable<SortPosition>;
 
 /** Goes through an audience in order. Whoever is placed leaves `unplaced`, so their other values do not place them again. */
 class Walk {
@@ -88,71 +90,67 @@ class Walk {
     this.sign = request.descending ? -1 : 1;
   }
 
-  /** Those after the cursor. It gives `undefined` where it would need the texts that it lacks. */
-  *positions(texts: readonly TextGroup[] | undefined): Generator<SortPosition | undefined> {
+  /** Most of those before the cursor are left out. It gives `undefined` where it would need the texts that it lacks. */
+  async *stretches(texts: readonly TextGroup[] | undefined): AsyncGenerator<Stretch | undefined> {
     const { filter, today, descending } = this.request;
     const scale = scaleOf(filter);
     if (filter.filterId === "age") yield* this.ages();
-    else if (scale) yield* this.measures(scale);
+    else if (scale) yield await this.measures(scale);
 
     const hasAnswer = answered(filter.filterId, today);
     const isPastTexts = this.request.after?.[0] === kinds.unanswered;
-    if (isQuestion(filter.filterId) && !isPastTexts && this.view.countWithin(this.unplaced, hasAnswer) > 0) {
+    if (isQuestion(filter.filterId) && !isPastTexts && (await this.view.countWithin(this.unplaced, hasAnswer)) > 0) {
       if (!texts) yield undefined;
       for (const { text, condition } of (descending ? texts?.toReversed() : texts) ?? []) {
-        yield* this.group(kinds.text, 0, text, condition);
+        yield await this.group(kinds.text, 0, text, condition);
       }
     }
-    this.view.removeFrom(this.unplaced, hasAnswer);
-    for (const number of this.unplaced.toNumbers()) yield* this.ifAfterCursor([kinds.unanswered, 0, "", number]);
+    await this.view.removeFrom(this.unplaced, hasAnswer);
+    yield placedAt(kinds.unanswered, 0, "", this.unplaced.toNumbers());
   }
 
-  private *measures(scale: Scale): Generator<SortPosition> {
+  private async measures(scale: Scale): Promise<Stretch> {
     const { filter, today, descending, after } = this.request;
     const [kind, from] = after ?? [kinds.measure, -this.sign * Infinity];
-    const within = (lower: number, upper: number): Condition => rangeOf(filter.filterId, scale, lower, upper, today);
-    if (kind !== kinds.measure) {
-      this.view.removeFrom(this.unplaced, within(-Infinity, Infinity));
-      return;
-    }
-    for (const [value, number] of this.view.inOrderOfValue(filter.filterId, scale, this.unplaced, descending, from)) {
-      yield* this.ifAfterCursor([kinds.measure, value, "", number]);
-    }
+    if (kind === kinds.measure)
+      return placedByValue(this.view.inOrderOfValue(filter.filterId, scale, this.unplaced, descending, from));
+    await this.view.removeFrom(this.unplaced, rangeOf(filter.filterId, scale, -Infinity, Infinity, today));
+    return [];
   }
 
   /** Many birthdays give one age, so each age is a group. */
-  private *ages(): Generator<SortPosition> {
+  private async *ages(): AsyncGenerator<Stretch> {
     const { today } = this.request;
-    const births = this.view.tally(this.unplaced, "date-of-birth", "date").keys();
-    const stated = this.view.tally(this.unplaced, "age", "number").keys();
+    const births = (await this.view.tally(this.unplaced, "date-of-birth", "date")).keys();
+    const stated = (await this.view.tally(this.unplaced, "age", "number")).keys();
     const ages = new Set([...Array.from(births, (birth) => ageOn(today, birth)), ...stated]);
     for (const age of [...ages].sort((a, b) => this.sign * (a - b))) {
-      yield* this.group(kinds.measure, age, "", rangeOf("age", "number", age, age, today));
+      yield await this.group(kinds.measure, age, "", rangeOf("age", "number", age, age, today));
     }
   }
 
   /** Those who share a position in the order, by number. */
-  private *group(kind: number, measure: number, text: string, condition: Condition): Generator<SortPosition> {
-    if (!this.isAfterCursor([kind, measure, text, Infinity])) {
-      this.view.removeFrom(this.unplaced, condition);
-      return;
-    }
-    for (const number of this.view.numbersWithin(this.unplaced, condition)) {
-      this.unplaced.remove(number);
-      yield* this.ifAfterCursor([kind, measure, text, number]);
-    }
+  private async group(kind: number, measure: number, text: string, condition: Condition): Promise<Stretch> {
+    if (this.isAfterCursor([kind, measure, text, Infinity]))
+      return placedAt(kind, measure, text, await this.view.takeOut(this.unplaced, condition));
+    await this.view.removeFrom(this.unplaced, condition);
+    return [];
   }
 
-  private ifAfterCursor(position: SortPosition): SortPosition[] {
-    return this.isAfterCursor(position) ? [position] : [];
-  }
-
-  private isAfterCursor([kind, measure, text, number]: SortPosition): boolean {
+  isAfterCursor([kind, measure, text, number]: SortPosition): boolean {
     const { after } = this.request;
     if (!after) return true;
     const byValue = measure - after[1] || (text === after[2] ? 0 : compareBytes(text, after[2]));
     return (kind - after[0] || this.sign * byValue || number - after[3]) > 0;
   }
+}
+
+function* placedAt(kind: number, measure: number, text: string, numbers: Uint32Array): Stretch {
+  for (const number of numbers) yield [kind, measure, text, number];
+}
+
+function* placedByValue(placed: Iterable<readonly [value: number, number: number]>): Stretch {
+  for (const [value, number] of placed) yield [kinds.measure, value, "", number];
 }
 
 function compareBytes(a: string, b: string): number {

@@ -22,7 +22,7 @@ export async function countEligible(context: QueryContext, published: Published,
   const can = isOpen ? allOf([could, roomIn(conditions.quotas, taken)?.condition ?? everybody]) : nobody;
   const canAndActive = allOf([can, activeWithin(activeWithinDays, present.today)]);
 
-  return context.engines.read("auto", [could, can, canAndActive], asker, async (view) => ({
+  return context.engines.read("auto", [could, can, canAndActive], asker.work, async (view) => ({
     ...new Disclosure(asker.caller, context.minCount).counts({
       count: await view.count(could),
       now: await view.count(can),

@@ -61,9 +61,9 @@ export function studyRoutes(context: QueryContext): Route[] {
       url: "/v1/studies/:id/progress",
       summary: "How many have started a study, and how many have reached each outcome",
       reply: studyProgress,
-      async handle({ params, caller, signal }) {
+      async handle({ params, caller, work }) {
         const study = (await readStudy(reads, params.id, caller)).number;
-        const progress = await reads.snapshot("audience", signal, (db) => readProgress(db, study));
+        const progress = await reads.snapshot("audience", work, (db) => readProgress(db, study));
         return new Disclosure(caller, minCount).counts(progress);
       },
     }),
@@ -88,10 +88,10 @@ export function studyRoutes(context: QueryContext): Route[] {
       reply: studyParticipantPage,
       access: [],
       query: z.strictObject(pageFields),
-      async handle({ params, query: { limit = 100, cursor }, caller, signal }) {
+      async handle({ params, query: { limit = 100, cursor }, caller, work }) {
         const study = (await readStudy(reads, params.id, caller)).number;
         const after = decodeCursor(cursor, numberCursor) ?? 0;
-        const found = await reads.snapshot("audience", signal, (db) =>
+        const found = await reads.snapshot("audience", work, (db) =>
           readStudyParticipants(db, study, after, limit + 1),
         );
         const { items, next } = pageOf(found, limit, ({ number }) => number);

@@ -1,10 +1,10 @@
 import { directorySource, type Plan } from "@eligo/audience-compiler";
 import { type Changes, type Day, scaleTerm, visibleTerm } from "@eligo/schema";
+import { numbersInBits } from "@eligo/stored-sets";
 import type { Follower } from "../../live/feed.ts";
-import type { BitmapIndex } from "../bitmap-index.ts";
-import { Evaluation } from "../evaluation/evaluation.ts";
-import type { Operand } from "../evaluation/page-reader.ts";
+import { type Operand, PageReaders } from "../evaluation/page-reader.ts";
 import type { Directory } from "../ids/directory.ts";
+import type { BitmapIndex } from "../index/bitmap-index.ts";
 import { RangeIndex } from "../ranges/range-index.ts";
 import { Bitset } from "../sets/bitset.ts";
 import { Copy, type Copyable } from "./copy.ts";
@@ -19,8 +19,11 @@ const largestShare = 2 / 3;
 /** A count copies up to this many missing participants itself. More are left to `update`. */
 const mostCopiedByCount = 512;
 
+/** A count on the copies cannot pause, since they are never copied for a reader. So it may have only this many steps. */
+const mostSteps = 500;
+
 /** The part of the bitmap index that the copies rely on. */
-export type Originals = Pick<BitmapIndex, "peek" | "account" | "onDrop">;
+export type Originals = Pick<BitmapIndex, "peek" | "onDrop">;
 
 /**
  * Copies of the sets and ranges that counts use, with only the participants who were active lately. Nearly every count
@@ -28,6 +31,7 @@ export type Originals = Pick<BitmapIndex, "peek" | "account" | "onDrop">;
  * like their originals, and a count that lacks one uses the originals meanwhile.
  */
 export class ActiveCopies implements Follower {
+  bytes = 0;
   private readonly window = new UsualWindow();
   /** Everyone who was active on the day `since` or later has a short number. Others may have one too. */
   private numbering: { readonly since: Day; readonly shorts: ShortNumbers } | undefined;
@@ -49,7 +53,7 @@ export class ActiveCopies implements Follower {
     const since = firstDayOfWindow(plan);
     if (since === undefined) return undefined;
     this.window.note(since);
-    if (!this.numbering || since < this.numbering.since) return undefined;
+    if (!this.numbering || since < this.numbering.since || stepsIn(plan) > mostSteps) return undefined;
     const { shorts } = this.numbering;
 
     const operands = new Map<string, Operand>();
@@ -59,10 +63,7 @@ export class ActiveCopies implements Follower {
       if (operand) operands.set(term, operand);
       else isComplete = false;
     }
-    if (!isComplete) return undefined;
-    const count = new Evaluation((term) => operands.get(term) as Operand).count(plan);
-    for (const operand of operands.values()) if (operand instanceof RangeIndex) operand.updateCache();
-    return count;
+    return isComplete ? new PageReaders((term) => operands.get(term) as Operand).count(plan) : undefined;
   }
 
   /** Does a few milliseconds of the work that counts have left, and says whether there is more. */
@@ -128,9 +129,7 @@ export class ActiveCopies implements Follower {
     if (!(lastActive instanceof RangeIndex && visible instanceof Bitset)) return;
     this.window.choose(since);
     this.dropAll();
-    const active = lastActive.membersBetween(since, Infinity);
-    const numbers = active.toNumbers();
-    active.free();
+    const numbers = numbersInBits(lastActive.bitsBetween(since, Infinity));
     if (numbers.length > 0 && numbers.length <= largestShare * visible.size)
       this.numbering = { since, shorts: new ShortNumbers(numbers) };
   }
@@ -139,12 +138,12 @@ export class ActiveCopies implements Follower {
     for (const term of this.resized) {
       const copy = this.copies.get(term) as Copy;
       const bytes = copy.loaded.bytes();
-      this.originals.account(bytes - copy.accountedBytes);
+      this.bytes += bytes - copy.accountedBytes;
       copy.accountedBytes = bytes;
     }
     this.resized.clear();
     const bytes = this.numbering?.shorts.bytes() ?? 0;
-    this.originals.account(bytes - this.numberingBytes);
+    this.bytes += bytes - this.numberingBytes;
     this.numberingBytes = bytes;
   }
 
@@ -152,7 +151,7 @@ export class ActiveCopies implements Follower {
     const copy = this.copies.get(term);
     if (!copy) return;
     copy.loaded.free();
-    this.originals.account(-copy.accountedBytes);
+    this.bytes -= copy.accountedBytes;
     for (const byTerm of [this.copies, this.unfilled, this.resized]) byTerm.delete(term);
   }
 
@@ -176,4 +175,11 @@ function termsOf(plan: Plan, found: string[]): string[] {
   else if (plan.op === "not") termsOf(plan.operand, found);
   else found.push(plan.op === "ids" ? directorySource.term : plan.term);
   return found;
+}
+
+/** Looking up a value in a range costs about a fiftieth of reading a set. */
+function stepsIn(plan: Plan): number {
+  if ("operands" in plan) return plan.operands.reduce((sum, operand) => sum + stepsIn(operand), 0);
+  if (plan.op === "not") return stepsIn(plan.operand);
+  return plan.op === "scale" && plan.leaf.kind === "values" ? 1 + plan.leaf.values.size / 50 : 1;
 }

@@ -1,64 +1,73 @@
 import type { Plan } from "@eligo/audience-compiler";
-import { and, andNot, countCommon, zeroPage } from "../memory/kernels.ts";
-import { Bitset } from "../sets/bitset.ts";
+import type { Work } from "@eligo/background";
+import { and, andNot } from "../memory/kernels.ts";
+import type { Bitset } from "../sets/bitset.ts";
 import { SparseSet } from "../sets/sparse-set.ts";
-import { type Operand, PageReaders } from "./page-reader.ts";
+import { countWithin, type Operand, PageReaders } from "./page-reader.ts";
 
-/** Runs plans on the sets in memory. */
+/** Runs plans on sets that stay the same meanwhile. It pauses between two pages whenever its turn is over. */
 export class Evaluation {
   private readonly readers: PageReaders;
 
-  constructor(private readonly loaded: (term: string) => Operand) {
+  constructor(
+    loaded: (term: string) => Operand,
+    private readonly work: Work,
+  ) {
     this.readers = new PageReaders(loaded);
   }
 
-  count(plan: Plan): number {
-    return this.countWithin(this.readers.everyone, plan);
+  /** Those who are neither banned nor deleted. Every `audience` here lies within them. */
+  get everyone(): Bitset {
+    return this.readers.everyone;
   }
 
-  /** A new set of the visible participants who match. */
-  members(plan: Plan): Bitset {
-    return this.within(this.readers.everyone, plan);
+  async count(audience: Bitset, plan: Plan): Promise<number> {
+    const sparse = this.sparseSetOf(plan);
+    let count = sparse?.countCommon(audience) ?? 0;
+    if (sparse) await this.work.pause();
+    else
+      await this.forEachPage(plan, (page, bits) => {
+        count += countWithin(audience, page, bits);
+      });
+    return count;
   }
 
-  /** A new set of those in `audience`, who are all visible, who match. */
-  within(audience: Bitset, plan: Plan): Bitset {
-    const members = new Bitset();
-    this.forEachPage(plan, (page, bits) => and(members.ownPage(page), bits, audience.pageAt(page)));
-    return members;
+  /** Makes `into` hold those of the audience who match. */
+  async select(audience: Bitset, plan: Plan, into: Bitset): Promise<Bitset> {
+    await this.forEachPage(plan, (page, bits) => and(into.ownPage(page), bits, audience.pageAt(page)));
+    return into;
   }
 
-  /** The same, as ascending numbers. */
-  numbersWithin(audience: Bitset, plan: Plan): Iterable<number> {
-    const set = plan.op === "set" && this.loaded(plan.term);
-    if (set instanceof SparseSet) return set.toNumbers().filter((number) => audience.has(number));
-    const members = this.within(audience, plan);
-    const numbers = members.toNumbers();
-    members.free();
+  /** Takes those who match out of the audience, and gives their numbers in ascending order. `spare` is overwritten. */
+  async takeOut(audience: Bitset, plan: Plan, spare: Bitset): Promise<Uint32Array> {
+    const sparse = this.sparseSetOf(plan);
+    if (!sparse) await this.select(audience, plan, spare);
+    const numbers = sparse?.toNumbers().filter((number) => audience.has(number)) ?? spare.toNumbers();
+    await this.remove(audience, plan);
     return numbers;
   }
 
-  removeFrom(audience: Bitset, plan: Plan): void {
-    const set = plan.op === "set" && this.loaded(plan.term);
-    if (set instanceof SparseSet) for (const number of set.toNumbers()) audience.remove(number);
-    else this.forEachPage(plan, (page, bits) => andNot(audience.ownPage(page), audience.pageAt(page), bits));
+  async remove(audience: Bitset, plan: Plan): Promise<void> {
+    const sparse = this.sparseSetOf(plan);
+    if (!sparse)
+      return this.forEachPage(plan, (page, bits) => andNot(audience.ownPage(page), audience.pageAt(page), bits));
+    for (const number of sparse.toNumbers()) audience.remove(number);
+    await this.work.pause();
   }
 
   /** Gives the address of each page of those who match. The bits of participants who are not visible may be anything. */
-  forEachPage(plan: Plan, visit: (page: number, bits: number) => void): void {
+  async forEachPage(plan: Plan, visit: (page: number, bits: number) => void): Promise<void> {
+    const { work } = this;
     const read = this.readers.readerFor(plan);
-    for (let page = 0; page < this.readers.everyone.pageCount; page++) visit(page, read(page));
+    for (let page = 0, pages = this.everyone.pageCount; page < pages; page++) {
+      if (work.mustPause) await work.pause();
+      visit(page, read(page));
+    }
   }
 
-  countWithin(audience: Bitset, plan: Plan): number {
-    const set = plan.op === "set" && this.loaded(plan.term);
-    if (set instanceof SparseSet) return set.countCommon(audience);
-    const read = this.readers.readerFor(plan);
-    let count = 0;
-    for (let page = 0; page < audience.pageCount; page++) {
-      const matching = read(page);
-      if (matching !== zeroPage) count += countCommon(matching, audience.pageAt(page));
-    }
-    return count;
+  /** A plan that is one small set needs no pass over the pages. */
+  private sparseSetOf(plan: Plan): SparseSet | undefined {
+    const set = plan.op === "set" && this.readers.loaded(plan.term);
+    return set instanceof SparseSet ? set : undefined;
   }
 }

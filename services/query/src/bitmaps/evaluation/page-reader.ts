@@ -2,7 +2,7 @@ import { directorySource, type Plan } from "@eligo/audience-compiler";
 import { visibleTerm } from "@eligo/schema";
 import type { Directory } from "../ids/directory.ts";
 import { countCommon, mostOperands, zeroPage } from "../memory/kernels.ts";
-import { takePage } from "../memory/pages.ts";
+import { workingPage } from "../memory/pages.ts";
 import type { RangeIndex } from "../ranges/range-index.ts";
 import { Bitset } from "../sets/bitset.ts";
 import type { ParticipantSet } from "../sets/participant-set.ts";
@@ -32,26 +32,27 @@ interface Union {
   readonly computed: Plan[];
 }
 
-/** A page for the running result at each level of nesting. All readers share them, since none is ever interrupted. */
-const workingPages: number[] = [];
-
-function workingPage(depth: number): number {
-  while (workingPages.length <= depth) workingPages.push(takePage());
-  return workingPages[depth] as number;
-}
-
 const nobody: ReadPage = () => zeroPage;
 
 /**
  * Turns a plan into a function that works out one page of its result. Running results then stay in the processor's
  * nearest cache, and each set is read once. No complement is ever built: NOT subtracts. Every answer lies within the
- * visible participants, so what a page says of the others does not matter. A reader is good until the feed moves.
+ * visible participants, so what a page says of the others does not matter. A reader is good while its sets stay the same.
  */
 export class PageReaders {
-  constructor(private readonly loaded: (term: string) => Operand) {}
+  constructor(readonly loaded: (term: string) => Operand) {}
 
   get everyone(): Bitset {
     return this.loaded(visibleTerm) as Bitset;
+  }
+
+  /** How many visible participants match, without a pause. */
+  count(plan: Plan): number {
+    const { everyone } = this;
+    const read = this.readerFor(plan);
+    let count = 0;
+    for (let page = 0; page < everyone.pageCount; page++) count += countWithin(everyone, page, read(page));
+    return count;
   }
 
   /** It uses the working pages from `depth` on. */
@@ -75,8 +76,7 @@ export class PageReaders {
   private setFor(plan: Plan): ParticipantSet | undefined {
     if (plan.op === "set") return this.loaded(plan.term) as ParticipantSet;
     if (plan.op === "ids") return SparseSet.of((this.loaded(directorySource.term) as Ids).numbersOf(plan.ids));
-    if (plan.op !== "scale" || plan.leaf.kind !== "range") return undefined;
-    return (this.loaded(plan.term) as RangeIndex).cachedRange(plan.leaf);
+    return undefined;
   }
 
   private anyOf({ dense, sparse, computed }: Union, depth: number): ReadPage {
@@ -141,6 +141,11 @@ export class PageReaders {
       return result;
     };
   }
+}
+
+/** How many of an audience are among the bits of one page. */
+export function countWithin(audience: Bitset, page: number, bits: number): number {
+  return bits === zeroPage ? 0 : countCommon(bits, audience.pageAt(page));
 }
 
 function pagesOf(set: Bitset): ReadPage {

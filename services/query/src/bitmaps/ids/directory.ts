@@ -88,6 +88,11 @@ export class Directory {
     return this.slots.byteLength;
   }
 
+  /** It needs none: ids are only added, and an older reader does not see their participants as visible. */
+  copy(): Directory {
+    return this;
+  }
+
   free(): void {}
 
   /** Between the two steps, one tight loop touches each id's slot, so that the cache misses overlap. */

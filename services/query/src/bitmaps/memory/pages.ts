@@ -29,8 +29,24 @@ function grow(): void {
   words = new Int32Array(memory.buffer);
 }
 
+/** For a step that needs a page for a moment, and neither pauses nor calls anything that uses it too. */
+export const sparePage = takePage();
+
+const workingPages: number[] = [];
+
+/** A page for the running result at each level of nesting. All readers share them, since none pauses within a page. */
+export function workingPage(depth: number): number {
+  while (workingPages.length <= depth) workingPages.push(takePage());
+  return workingPages[depth] as number;
+}
+
 export function givePage(page: number): void {
   free.push(page);
+}
+
+/** A view of a page's words. It is good until another page is taken. */
+export function readPage(page: number): Uint32Array {
+  return new Uint32Array(words.buffer, page, pageWords);
 }
 
 export function copyPage(into: number, from: number): void {
@@ -43,6 +59,13 @@ export function clearPage(page: number): void {
 
 export function hasBit(page: number, offset: number): boolean {
   return (((words[(page >>> 2) + (offset >>> 5)] as number) >>> offset) & 1) === 1;
+}
+
+export function haveCommonBit(a: number, b: number): boolean {
+  const all = words;
+  for (let word = 0; word < pageWords; word++)
+    if ((all[(a >>> 2) + word] as number) & (all[(b >>> 2) + word] as number)) return true;
+  return false;
 }
 
 export function setBit(page: number, offset: number): void {

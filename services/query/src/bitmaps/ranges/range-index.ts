@@ -1,5 +1,4 @@
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
-import type { RangeLeaf } from "@eligo/audience-compiler";
 import { addTo, groupBy } from "@eligo/schema";
 import {
   emptySortedPage,
@@ -11,34 +10,25 @@ import {
   unpackSortedPage,
   type ValuesChange,
 } from "@eligo/stored-sets";
-import { zeroPage } from "../memory/kernels.ts";
-import { countBits, givePage, takePage } from "../memory/pages.ts";
-import { Bitset } from "../sets/bitset.ts";
+import { countBits, pageWords, readPage, workingPage } from "../memory/pages.ts";
+import type { Bitset } from "../sets/bitset.ts";
 import { RangePage } from "./range-page.ts";
-
-type Range = Pick<RangeLeaf, "lower" | "upper">;
-
-const isSame = (a: Range, b: Range): boolean => a.lower === b.lower && a.upper === b.upper;
-
-/** A range that is asked for this many times in a row, such as the activity window, is kept as a set. */
-const timesToCache = 3;
 
 /** The participants between two tiers of a page. A tier takes 8 KB, and a range flips about half this many bits a page. */
 const usualTierSize = 4096;
 
 /** Every participant's numbers or dates for one filter. */
 export class RangeIndex {
-  private readonly pages: RangePage[] = [];
-  private cached: { readonly range: Range; readonly members: Bitset } | undefined;
-  private repeated: { readonly range: Range; times: number } | undefined;
-
-  constructor(private readonly tierSize = usualTierSize) {}
+  constructor(
+    private readonly tierSize = usualTierSize,
+    private readonly pages: RangePage[] = [],
+  ) {}
 
   static async from(parts: Parts): Promise<RangeIndex> {
     const index = new RangeIndex();
     for (let page = 0; page <= Math.max(...parts.keys()); page++) {
       if (page % 4 === 3) await yieldToEventLoop();
-      index.pages.push(new RangePage(unpackSortedPage(parts.get(page)), index.tierSize));
+      index.pages.push(RangePage.of(unpackSortedPage(parts.get(page)), index.tierSize));
     }
     return index;
   }
@@ -56,12 +46,6 @@ export class RangeIndex {
       this.addEmptyPagesUpTo(page + 1);
       this.pages[page]?.change(new Map(some.map(([number, values]) => [offsetOf(number), values])));
     }
-    if (!this.cached) return;
-    const { range, members } = this.cached;
-    for (const [number, values] of changes) {
-      if (values.some((value) => value >= range.lower && value <= range.upper)) members.add(number);
-      else members.remove(number);
-    }
   }
 
   /** Adds participants of one page who had no value. Each is in `numbers` once for each of their values. */
@@ -69,9 +53,7 @@ export class RangeIndex {
     const page = pageOf(numbers[0] ?? 0);
     if (page >= this.pages.length && numbers.length > 0) {
       this.addEmptyPagesUpTo(page);
-      this.pages.push(new RangePage(sortedPageOf(numbers, values), this.tierSize));
-      this.cached?.members.free();
-      this.cached = undefined;
+      this.pages.push(RangePage.of(sortedPageOf(numbers, values), this.tierSize));
       return;
     }
     const byNumber = new Map<number, number[]>();
@@ -97,57 +79,45 @@ export class RangeIndex {
     return { numbers: new Uint32Array(numbers), values: new Float64Array(values) };
   }
 
-  /** A new set, which the caller must free. */
-  membersBetween(lower: number, upper: number): Bitset {
-    const spare = takePage();
-    const members = Bitset.fromPages(
-      this.pageCount,
-      (page) => this.pageAt(page)?.between(lower, upper, spare) ?? zeroPage,
-    );
-    givePage(spare);
-    return members;
+  /** A bit for each participant, which is set if they have a value from `lower` to `upper`. */
+  bitsBetween(lower: number, upper: number): Uint32Array {
+    const bits = new Uint32Array(this.pages.length * pageWords);
+    for (const [page, one] of this.pages.entries())
+      bits.set(readPage(one.between(lower, upper, workingPage(0))), page * pageWords);
+    return bits;
   }
 
-  /** The range's members, if it is the cached one. They stay this index's own, and are good until `updateCache`. */
-  cachedRange(range: Range): Bitset | undefined {
-    if (this.cached && isSame(this.cached.range, range)) return this.cached.members;
-    if (this.repeated && isSame(this.repeated.range, range)) this.repeated.times++;
-    else this.repeated = { range, times: 1 };
-    return undefined;
+  hasAnybody(audience: Bitset, lower: number, upper: number): boolean {
+    return this.pages.some((one, page) => one.hasAnybody(audience.pageAt(page), lower, upper));
   }
 
-  updateCache(): void {
-    if (!this.repeated || this.repeated.times < timesToCache) return;
-    const { range } = this.repeated;
-    this.cached?.members.free();
-    this.cached = { range, members: this.membersBetween(range.lower, range.upper) };
-    this.repeated = undefined;
-  }
-
-  /** How many of an audience have each value. */
-  tally(audience: Bitset): Map<number, number> {
-    const counts = new Map<number, number>();
-    for (const [page, one] of this.pages.entries()) {
-      const { values, ends, offsets } = one.current();
-      for (let index = 0, start = 0; index < values.length; start = ends[index++] as number) {
-        const count = countBits(audience.pageAt(page), offsets, start, ends[index] as number);
-        const value = values[index] as number;
-        if (count > 0) counts.set(value, (counts.get(value) ?? 0) + count);
-      }
+  /** Adds to `counts` how many of an audience on one page have each value. */
+  tally(page: number, audience: Bitset, counts: Map<number, number>): void {
+    const { values, ends, offsets } = this.pageAt(page)?.current() ?? emptySortedPage;
+    for (let index = 0, start = 0; index < values.length; start = ends[index++] as number) {
+      const count = countBits(audience.pageAt(page), offsets, start, ends[index] as number);
+      const value = values[index] as number;
+      if (count > 0) counts.set(value, (counts.get(value) ?? 0) + count);
     }
-    return counts;
+  }
+
+  /** It shares the indexed part of each page, so it costs little. */
+  copy(): RangeIndex {
+    return new RangeIndex(
+      this.tierSize,
+      this.pages.map((page) => page.copy()),
+    );
   }
 
   bytes(): number {
-    return this.pages.reduce((sum, page) => sum + page.bytes(), this.cached?.members.bytes() ?? 0);
+    return this.pages.reduce((sum, page) => sum + page.bytes(), 0);
   }
 
   free(): void {
     for (const page of this.pages) page.free();
-    this.cached?.members.free();
   }
 
   private addEmptyPagesUpTo(count: number): void {
-    while (this.pages.length < count) this.pages.push(new RangePage(emptySortedPage, this.tierSize));
+    while (this.pages.length < count) this.pages.push(RangePage.of(emptySortedPage, this.tierSize));
   }
 }

@@ -1,7 +1,7 @@
 import { firstIndex } from "@eligo/schema";
 import type { SortedPage } from "@eligo/stored-sets";
 import { or, pageBytes, xor, zeroPage } from "../memory/kernels.ts";
-import { clearPage, copyPage, flipBits, givePage, setBits, takePage } from "../memory/pages.ts";
+import { clearPage, copyPage, flipBits, givePage, setBits, sparePage, takePage } from "../memory/pages.ts";
 
 /**
  * One page of participants in order of value, indexed so that any range costs about the same. After about `tierSize`
@@ -67,10 +67,8 @@ export class RangeLayer {
       setBits(into, this.sorted.offsets, start, end);
       return;
     }
-    const spare = takePage();
-    this.write(start, end, spare);
-    or(into, into, spare);
-    givePage(spare);
+    this.write(start, end, sparePage);
+    or(into, into, sparePage);
   }
 
   bytes(): number {

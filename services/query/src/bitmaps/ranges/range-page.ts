@@ -1,24 +1,54 @@
 import { type SortedPage, withValues } from "@eligo/stored-sets";
 import { zeroPage } from "../memory/kernels.ts";
-import { clearBit, clearPage, setBit } from "../memory/pages.ts";
+import { Shared } from "../memory/ownership.ts";
+import { clearBit, clearPage, hasBit, setBit } from "../memory/pages.ts";
 import { layersOf } from "./layers.ts";
 import type { RangeLayer } from "./range-layer.ts";
 
 /** Every read goes through the recent changes, and building the page again takes about half a millisecond. */
 const mostRecent = 128;
 
+/** The part of a page that never changes, so that copies can share it. */
+class Built {
+  readonly layers: readonly RangeLayer[];
+
+  constructor(
+    readonly sorted: SortedPage,
+    readonly tierSize: number,
+  ) {
+    this.layers = layersOf(sorted, tierSize);
+  }
+
+  free(): void {
+    for (const layer of this.layers) layer.free();
+  }
+}
+
 /** One page of a filter's numbers or dates: an index that never changes, and the few changes since it was built. */
 export class RangePage {
-  private layers: readonly RangeLayer[];
   /** These two pair up, with an entry for each value that a changed participant now has, or NaN if they have none. */
   private recentOffsets: number[] = [];
   private recentValues: number[] = [];
 
-  constructor(
-    private sorted: SortedPage,
-    private readonly tierSize: number,
-  ) {
-    this.layers = layersOf(sorted, tierSize);
+  private constructor(private built: Shared<Built>) {}
+
+  static of(sorted: SortedPage, tierSize: number): RangePage {
+    return new RangePage(new Shared(new Built(sorted, tierSize)));
+  }
+
+  private get sorted(): SortedPage {
+    return this.built.value.sorted;
+  }
+
+  private get layers(): readonly RangeLayer[] {
+    return this.built.value.layers;
+  }
+
+  copy(): RangePage {
+    const copy = new RangePage(this.built.hold());
+    copy.recentOffsets = [...this.recentOffsets];
+    copy.recentValues = [...this.recentValues];
+    return copy;
   }
 
   /** Gives the participants at some offsets these values in place of those that they had. */
@@ -54,6 +84,20 @@ export class RangePage {
       if (value >= lower && value <= upper) setBit(into, recentOffsets[index] as number);
     }
     return into;
+  }
+
+  /** Whether anybody in the page of bits at `audience` has a value from `lower` to `upper`. */
+  hasAnybody(audience: number, lower: number, upper: number): boolean {
+    const { recentOffsets, recentValues } = this;
+    for (const layer of this.layers) {
+      for (let index = layer.startOf(lower), end = layer.endOf(upper); index < end; index++) {
+        const offset = layer.sorted.offsets[index] as number;
+        if (hasBit(audience, offset) && !recentOffsets.includes(offset)) return true;
+      }
+    }
+    return recentValues.some(
+      (value, index) => value >= lower && value <= upper && hasBit(audience, recentOffsets[index] as number),
+    );
   }
 
   /** Writes the bits of those with one of these values into the page `into`, and returns that. */
@@ -97,7 +141,7 @@ export class RangePage {
   }
 
   free(): void {
-    for (const layer of this.layers) layer.free();
+    this.built.free();
   }
 
   private clearRecent(into: number): void {
@@ -109,9 +153,10 @@ export class RangePage {
     for (const [index, value] of this.recentValues.entries()) {
       if (!Number.isNaN(value)) recent.get(this.recentOffsets[index] as number)?.push(value);
     }
-    this.free();
-    this.sorted = withValues(this.sorted, new Map([...recent, ...changed]));
-    this.layers = layersOf(this.sorted, this.tierSize);
+    const { tierSize } = this.built.value;
+    const sorted = withValues(this.sorted, new Map([...recent, ...changed]));
+    this.built.free();
+    this.built = new Shared(new Built(sorted, tierSize));
     this.recentOffsets = [];
     this.recentValues = [];
   }

@@ -6,7 +6,9 @@ import {
   copyPage,
   givePage,
   hasBit,
+  haveCommonBit,
   pageWords,
+  readPage,
   setBit,
   takePage,
   words,
@@ -14,22 +16,11 @@ import {
 
 /**
  * A plain bit for every participant. Dense sets and results take this form, because an operation on it costs only the
- * time to read it. Its memory is not collected: `free` gives it back.
+ * time to read it. Its memory is not collected, so it needs an owner from `ownership.ts`.
  */
 export class Bitset {
   /** The address of each page. Beyond the last, every bit is zero. */
   private readonly pages: number[] = [];
-
-  /** `read` gives the address of each page's bits, which are copied. */
-  static fromPages(pageCount: number, read: (page: number) => number): Bitset {
-    const set = new Bitset();
-    for (let page = 0; page < pageCount; page++) {
-      const address = takePage();
-      copyPage(address, read(page));
-      set.pages.push(address);
-    }
-    return set;
-  }
 
   static of(numbers: Iterable<number>): Bitset {
     const set = new Bitset();
@@ -96,11 +87,21 @@ export class Bitset {
   }
 
   copy(): Bitset {
-    return Bitset.fromPages(this.pageCount, (page) => this.pageAt(page));
+    const copy = new Bitset();
+    for (const original of this.pages) {
+      const address = takePage();
+      copyPage(address, original);
+      copy.pages.push(address);
+    }
+    return copy;
   }
 
   get size(): number {
     return this.pages.reduce((sum, address) => sum + countCommon(address, address), 0);
+  }
+
+  overlaps(other: Bitset): boolean {
+    return this.pages.some((address, page) => haveCommonBit(address, other.pageAt(page)));
   }
 
   has(number: number): boolean {
@@ -115,13 +116,16 @@ export class Bitset {
     if (pageOf(number) < this.pages.length) clearBit(this.pageAt(pageOf(number)), offsetOf(number));
   }
 
+  /** A bit for each number, in memory that is collected as usual. */
+  toBits(): Uint32Array {
+    const bits = new Uint32Array(this.pages.length * pageWords);
+    for (const [page, address] of this.pages.entries()) bits.set(readPage(address), page * pageWords);
+    return bits;
+  }
+
   /** Ascending. */
   toNumbers(): Uint32Array {
-    const bits = new Int32Array(this.pages.length * pageWords);
-    for (const [page, address] of this.pages.entries()) {
-      bits.set(words.subarray(address >>> 2, (address >>> 2) + pageWords), page * pageWords);
-    }
-    return numbersInBits(new Uint32Array(bits.buffer));
+    return numbersInBits(this.toBits());
   }
 
   bytes(): number {

@@ -1,6 +1,6 @@
 import { firstIndex } from "@eligo/schema";
 import { offsetOf, pageOf, pageSize } from "@eligo/stored-sets";
-import { clearBits, countBits, setBits } from "../memory/pages.ts";
+import { clearBits, countBits, hasBit, setBits } from "../memory/pages.ts";
 import { Bitset } from "./bitset.ts";
 
 /** A set with few members, at two bytes each: their offsets, page after page. */
@@ -56,6 +56,14 @@ export class SparseSet {
     return count;
   }
 
+  overlaps(other: Bitset): boolean {
+    for (let page = 0, index = 0; page < this.pageCount; page++) {
+      for (const end = this.startOf(page + 1); index < end; index++)
+        if (hasBit(other.pageAt(page), this.offsets[index] as number)) return true;
+    }
+    return false;
+  }
+
   has(number: number): boolean {
     return this.isAt(this.indexFor(number), number);
   }
@@ -90,6 +98,10 @@ export class SparseSet {
       for (; index < end; index++) numbers[index] = page * pageSize + (this.offsets[index] as number);
     }
     return numbers;
+  }
+
+  copy(): SparseSet {
+    return new SparseSet(this.offsets.slice(), [...this.starts]);
   }
 
   toBitset(): Bitset {

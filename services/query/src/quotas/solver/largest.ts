@@ -13,26 +13,45 @@ export interface Largest {
 /** Added to a bound before it is rounded down, so that an error of floating point can only make it too high. */
 const margin = 1e-3;
 
-/** Tries the quick ways first. An answer is exact as soon as it reaches a number that no answer can pass. */
-export function findLargest(problem: Problem, deadline: number): Largest {
+/** A program with about this many entries is solved in a moment. */
+const quickEntries = 50_000;
+
+/**
+ * Tries the quick ways first. An answer is exact as soon as it reaches a number that no answer can pass. `noteFound` is
+ * told the best so far before each slower way, since that one may have to be cut off.
+ */
+export function findLargest(problem: Problem, deadline: number, noteFound?: (largest: number) => void): Largest {
   const checked = (shares: readonly Share[]): number => {
     requireFit(problem, shares);
     return placesIn(shares);
   };
-  const inOrder = checked(fillInOrder(problem));
-  if (inOrder === simpleBound(problem)) return { largest: inOrder, isExact: true };
+  const most = simpleBound(problem);
+  let found = checked(fillInOrder(problem));
+  noteFound?.(found);
+  const thinned = found < most && withFewerGroups(problem);
+  if (thinned) found = Math.max(found, findLargest(thinned, (performance.now() + deadline) / 2).largest);
+  if (found === most || performance.now() >= deadline) return { largest: found, isExact: found === most };
+  noteFound?.(found);
 
   const steps = problem.groups.map((group) => [{ places: mostFor(group, problem), cost: -1 }]);
   const program = new Program(problem, steps, 0);
   return Search.on(program, deadline, (search) => {
     const inFractions = search.inFractions();
-    if (!inFractions) return { largest: inOrder, isExact: false };
+    if (!inFractions) return { largest: found, isExact: false };
     const bound = Math.floor(margin - inFractions.cost);
-    if (inOrder === bound) return { largest: inOrder, isExact: true };
+    if (found === bound) return { largest: found, isExact: true };
     const whole = search.byRounding(inFractions, margin - bound) ?? search.inWholeNumbers(0);
-    const largest = Math.max(inOrder, whole ? checked(program.sharesFor(whole.values)) : 0);
+    const largest = Math.max(found, whole ? checked(program.sharesFor(whole.values)) : 0);
     return { largest, isExact: largest === bound || whole?.isBest === true };
   });
+}
+
+/** Every so many groups of a large problem, who can often fill all the places too. Missing for a small problem. */
+function withFewerGroups(problem: Problem): Problem | undefined {
+  const entries = sum(problem.groups.map(({ cells }) => sum(cells.map((some) => some.length))));
+  const step = Math.floor(entries / quickEntries);
+  const groups = problem.groups.filter((_, index) => index % step === 0);
+  return step > 1 && groups.length < problem.groups.length ? { ...problem, groups } : undefined;
 }
 
 /** No answer is larger than the places, than the groups could take alone, or than any one quota can fill. */

@@ -1,15 +1,24 @@
-import { once } from "node:events";
 import { Worker } from "node:worker_threads";
+import { Turns, type Work } from "@eligo/background";
+import { errorCode } from "@eligo/database";
 import { EligoError } from "@eligo/schema";
-import pLimit from "p-limit";
-import type { TaskMessage, Tasks } from "./tasks.ts";
+import type { AnswerMessage, TaskMessage, Tasks } from "./tasks.ts";
 
-/** The solver keeps to its time limit by itself. A thread that is this much later is stopped. */
-const graceMs = 30_000;
+/** HiGHS does not look at the clock in every step. A thread that is this much past the time limit is ended. */
+const graceMs = 1000;
+
+/** The time for a thread to start and give its first, quick answer. */
+const firstAnswerMs = 30_000;
+
+/** The bound on the solver's own memory, and also on the thread's heap. */
+const maxMegabytes = 256;
+
+/** WebAssembly memory never shrinks, so a thread that holds more than this after a task is ended. */
+const mostKeptBytes = 96 * 2 ** 20;
 
 /** Runs the solver on a thread of its own, so that it holds up no other request. The thread starts with the first task. */
 export class Solver {
-  private readonly inTurn = pLimit(1);
+  readonly turns = new Turns("solver", { width: 1 });
   private thread: Worker | undefined;
 
   constructor(
@@ -17,35 +26,64 @@ export class Solver {
     private readonly seconds: number,
   ) {}
 
-  /** A task is dropped if its client has left before its turn. */
+  /** If the time or the memory runs out, this gives the best answer that was found by then. */
   solve<Name extends keyof Tasks>(
     name: Name,
     input: TaskMessage<Name>["input"],
-    { signal }: { readonly signal?: AbortSignal },
+    work: Work,
   ): Promise<ReturnType<Tasks[Name]>> {
-    return this.inTurn(async () => {
-      signal?.throwIfAborted();
-      const { script, seconds } = this;
-      this.thread ??= new Worker(script);
-      this.thread.postMessage({ name, input, seconds } satisfies TaskMessage<Name>);
-      const overdue = AbortSignal.timeout(1000 * seconds + graceMs);
+    return this.turns.run(work, async () => {
+      let last: AnswerMessage<Name> | undefined;
       try {
-        const [result] = await once(this.thread, "message", { signal: overdue });
-        return result;
-      } catch (error) {
-        await this.stopThread();
-        if (!overdue.aborted) throw error;
-        throw new EligoError("unavailable", "The solver did not stop at its time limit.", { hint: "Use fewer cells." });
+        last = await this.lastAnswer({ name, input, seconds: this.seconds }, work.signal);
+      } finally {
+        if (!last?.isFinal || last.bytes > mostKeptBytes) await this.close();
       }
+      if (last) return last.answer;
+      throw new EligoError("limit_exceeded", "The problem is too large for the solver.", { hint: "Use fewer cells." });
     });
   }
 
-  close(): Promise<void> {
-    return this.inTurn(() => this.stopThread());
+  async close(): Promise<void> {
+    const { thread } = this;
+    this.thread = undefined;
+    await thread?.terminate();
   }
 
-  private async stopThread(): Promise<void> {
-    await this.thread?.terminate();
-    this.thread = undefined;
+  private lastAnswer<Name extends keyof Tasks>(
+    task: TaskMessage<Name>,
+    signal: AbortSignal | undefined,
+  ): Promise<AnswerMessage<Name> | undefined> {
+    this.thread ??= new Worker(this.script, {
+      workerData: { maxBytes: maxMegabytes * 2 ** 20 },
+      resourceLimits: { maxOldGenerationSizeMb: maxMegabytes },
+    });
+    const { thread } = this;
+    thread.postMessage(task);
+    return new Promise((resolve, reject) => {
+      let last: AnswerMessage<Name> | undefined;
+      const end = (failure?: unknown): void => {
+        clearTimeout(overdue);
+        signal?.removeEventListener("abort", abandon);
+        thread.off("message", note).off("exit", settle);
+        if (failure) reject(failure);
+        else resolve(last);
+      };
+      const settle = (): void => end();
+      const abandon = (): void => end(signal?.reason);
+      const note = (message: AnswerMessage<Name>): void => {
+        if (!last) {
+          clearTimeout(overdue);
+          overdue = setTimeout(settle, 1000 * task.seconds + graceMs);
+        }
+        last = message;
+        if (message.isFinal) settle();
+      };
+      let overdue = setTimeout(settle, firstAnswerMs);
+      signal?.addEventListener("abort", abandon);
+      thread.on("message", note).on("exit", settle).removeAllListeners("error");
+      // This one stays, since an error without a listener would end the process.
+      thread.on("error", (error) => errorCode(error) === "ERR_WORKER_OUT_OF_MEMORY" || end(error));
+    });
   }
 }

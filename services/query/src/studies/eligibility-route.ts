@@ -1,38 +1,12 @@
-import { type Eligibility, eligibilityReply, type QuotaVerdict, studyList } from "@eligo/api";
+import { type Eligibility, eligibilityReply, type QuotaVerdict } from "@eligo/api";
 import { type PresentStanding, pastStanding, presentStandings, presentStudy, verdictOn } from "@eligo/eligibility";
-import {
-  decodeCursor,
-  encodeCursor,
-  momentField,
-  pageFields,
-  type ReadOnly,
-  Reply,
-  type Route,
-  requireSelf,
-  route,
-} from "@eligo/http";
-import { idField, notFound, type QuotaDefinition } from "@eligo/schema";
+import { momentField, type ReadOnly, type Route, route } from "@eligo/http";
+import { notFound, type QuotaDefinition } from "@eligo/schema";
 import { z } from "zod";
 import type { QueryContext } from "../context.ts";
-import type { StudyLister, StudyPage } from "../lists/list-for-participant.ts";
 
-const asJson = { "content-type": "application/json; charset=utf-8" };
-
-export function eligibilityRoutes(context: QueryContext, lister: StudyLister): Route[] {
+export function eligibilityRoutes(context: QueryContext): Route[] {
   return [
-    route({
-      method: "GET",
-      url: "/v1/participants/:id/studies",
-      summary: "The studies that a participant may take now",
-      reply: studyList,
-      access: ["participant"],
-      query: z.strictObject(pageFields),
-      handle({ params, query: { limit = 100, cursor }, caller }) {
-        requireSelf(caller, params.id);
-        const page = lister.list(params.id, { limit, after: decodeCursor(cursor, idField) });
-        return page instanceof Promise ? page.then(listReply) : listReply(page);
-      },
-    }),
     route({
       method: "GET",
       url: "/v1/participants/:id/studies/:studyId/eligibility",
@@ -66,11 +40,6 @@ function withNames(verdict: QuotaVerdict, quotas: readonly QuotaDefinition[]): Q
   const quota = quotas.find(({ id }) => id === verdict.id);
   const cells = verdict.cells.map((cell) => ({ ...cell, name: quota?.cells.find(({ id }) => id === cell.id)?.name }));
   return { ...verdict, name: quota?.name, cells };
-}
-
-function listReply({ studies, hasMore }: StudyPage): Reply {
-  const next = JSON.stringify(hasMore ? encodeCursor(studies.at(-1)?.id) : null);
-  return new Reply(200, `{"studies":[${studies.map(({ json }) => json).join()}],"next":${next}}`, asJson);
 }
 
 async function standingNow(context: QueryContext, participantId: string, studyId: string): Promise<PresentStanding> {

@@ -2,11 +2,12 @@ import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { directorySource, type Source, scaleSource, visibleSource } from "@eligo/audience-compiler";
 import type { Db } from "@eligo/database";
 import { chunks, typedColumns } from "@eligo/schema";
-import { type Parts, readSources, unpackMembers } from "@eligo/stored-sets";
-import { Directory } from "./ids/directory.ts";
-import { RangeIndex } from "./ranges/range-index.ts";
-import { type ParticipantSet, setOf } from "./sets/participant-set.ts";
-import { SparseSet } from "./sets/sparse-set.ts";
+import { type Parts, unpackMembers } from "@eligo/stored-sets";
+import { Directory } from "../ids/directory.ts";
+import { type Scratch, Shared } from "../memory/ownership.ts";
+import { RangeIndex } from "../ranges/range-index.ts";
+import { type ParticipantSet, setOf } from "../sets/participant-set.ts";
+import { SparseSet } from "../sets/sparse-set.ts";
 
 /** A source in memory. */
 export type Loaded = ParticipantSet | RangeIndex | Directory;
@@ -26,13 +27,16 @@ export function loadGroups(sources: readonly Source[]): Source[][] {
   ];
 }
 
-/** What each source of one group holds, in their order. */
-export async function loadGroup(db: Db, group: readonly Source[]): Promise<Loaded[]> {
-  const contents = await readSources(db, group);
-  const loaded: Loaded[] = [];
+/** Each source of one group in its form for memory. `scratch` frees those that nobody else holds by its end. */
+export async function unpackGroup(
+  group: readonly Source[],
+  contents: readonly Parts[],
+  scratch: Scratch,
+): Promise<Shared<Loaded>[]> {
+  const loaded: Shared<Loaded>[] = [];
   for (const [index, source] of group.entries()) {
     if (index % 16 === 15) await yieldToEventLoop();
-    loaded.push(await unpack(source, contents[index] as Parts));
+    loaded.push(scratch.own(new Shared(await unpack(source, contents[index] as Parts))));
   }
   return loaded;
 }

@@ -1,0 +1,14 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { TrustedHead } from "../src/trusted-head.ts";
+
+test("a check that took longer than it is trusted is renewed at once, and not with a negative time-out", async () => {
+  const timers = vi.spyOn(globalThis, "setTimeout");
+  const head = new TrustedHead(() => sleep(20, { trust_ms: 10 }), true);
+  onTestFinished(() => {
+    head.stop();
+    timers.mockRestore();
+  });
+  await head.trusted();
+  expect(timers.mock.calls.map(([, ms]) => ms)).toEqual([0]);
+});

@@ -1,0 +1,191 @@
+import { BitmapPlanner, type Condition, leavesOf, type RangeLeaf, rangesBetween } from "@eligo/audience-compiler";
+import { Work } from "@eligo/background";
+import { isFull } from "@eligo/eligibility";
+import { type Day, listTerm, responseTerm } from "@eligo/schema";
+import { needsSlowSql } from "../../engines/engines.ts";
+import type { ListedOffer, Offers } from "../../live/studies.ts";
+import { type ColumnRequest, listsKey, requestFor } from "../column-job.ts";
+import type { MatchTable } from "./match-table.ts";
+
+/** How far a column's bits can be trusted. Times are those of the `ChangeClock`. */
+export type Phase =
+  /** Not at all. Its study is tested apart. */
+  | { readonly name: "unwritten" }
+  /** They are an earlier day's. They will do once everyone with a value in `moved` counts as changed. */
+  | { readonly name: "overnight"; readonly asOf: number; readonly moved: readonly RangeLeaf[] }
+  /** They are right for everyone who has not changed since `asOf`. */
+  | { readonly name: "written"; readonly asOf: number };
+
+export interface Column {
+  readonly slot: number;
+  /** The offer or the room that it stands for. Either is replaced whenever its condition may have changed. */
+  readonly subject: { readonly condition: Condition };
+  readonly today: Day;
+  readonly request: ColumnRequest;
+  readonly isSlow: boolean;
+  /** The sources that its bits depend on. Some stand for a whole kind; see `termsOf`. */
+  readonly terms: readonly string[];
+  /** It is abandoned when no study needs the column any more. */
+  readonly work: Work;
+  phase: Phase;
+}
+
+/** What a list reads. It is replaced whenever a column comes, goes or changes its phase. */
+export interface Layout {
+  /** For each offer, the slot of its written column, or -1. */
+  readonly slots: Int32Array;
+  /** The indexes of the offers that have no written column. */
+  readonly apart: readonly number[];
+  /** Whoever has not changed since this time has the right bits in every written column. */
+  readonly oldestAsOf: number;
+}
+
+const anyResponse = responseTerm("");
+
+/**
+ * Which column stands for each active study. While a study has full cells it has a second one, for those who still find
+ * room. So when a cell fills or is freed, only that column is written again.
+ */
+export class Columns {
+  /** Both are by the study's id. */
+  private readonly studies = new Map<string, Column>();
+  private readonly rooms = new Map<string, Column>();
+  private readonly dependents = new Map<string, number>();
+  private knownLayout: Layout | undefined;
+
+  constructor(
+    private readonly table: MatchTable,
+    public offers: Offers,
+  ) {
+    this.follow(offers);
+  }
+
+  *all(): Generator<Column> {
+    yield* this.studies.values();
+    yield* this.rooms.values();
+  }
+
+  get layout(): Layout {
+    this.knownLayout ??= this.layOut();
+    return this.knownLayout;
+  }
+
+  ofStudy({ id }: ListedOffer): Column {
+    return this.studies.get(id) as Column;
+  }
+
+  ofRooms(): Iterable<Column> {
+    return this.rooms.values();
+  }
+
+  /** Missing if the study has no full cell, or if its cells have changed since the last `follow`. */
+  ofRoom({ id, room }: ListedOffer): Column | undefined {
+    const column = this.rooms.get(id);
+    return column?.subject === room ? column : undefined;
+  }
+
+  dependOn(term: string): boolean {
+    const kind = term.startsWith(anyResponse) ? anyResponse : term.slice(0, term.indexOf(":") + 1);
+    return this.dependents.has(term) || this.dependents.has(kind);
+  }
+
+  /** Gives a column to each of the offers and to each one's present room, and takes back all others. */
+  follow(offers: Offers): void {
+    const { today } = offers;
+    const withRoom = offers.all.filter((offer) => offer.room && !isFull(offer));
+    if (offers !== this.offers || this.studies.size === 0) {
+      this.offers = offers;
+      this.knownLayout = undefined;
+      this.keepOnly(this.studies, offers.all);
+      for (const offer of offers.all) this.assign(this.studies, offer, "study", today);
+    }
+    this.keepOnly(this.rooms, withRoom);
+    for (const offer of withRoom) this.assign(this.rooms, offer, "room", today);
+  }
+
+  setPhase(column: Column, phase: Phase): void {
+    column.phase = phase;
+    this.knownLayout = undefined;
+  }
+
+  clear(): void {
+    for (const columns of [this.studies, this.rooms]) this.keepOnly(columns, []);
+  }
+
+  private keepOnly(columns: Map<string, Column>, offers: readonly ListedOffer[]): void {
+    const wanted = new Set(offers.map(({ id }) => id));
+    for (const [id, column] of columns) {
+      if (wanted.has(id)) continue;
+      columns.delete(id);
+      this.retire(column);
+      this.table.giveSlot(column.slot);
+    }
+  }
+
+  private assign(columns: Map<string, Column>, offer: ListedOffer, part: "study" | "room", today: Day): void {
+    const subject = part === "room" && offer.room ? offer.room : offer;
+    const { condition } = subject;
+    const earlier = columns.get(offer.id);
+    if (earlier?.subject === subject) return;
+    const kept = earlier && phaseAfter(earlier, condition, today);
+    const terms = kept ? earlier.terms : termsOf(condition);
+    for (const term of terms) this.dependents.set(term, (this.dependents.get(term) ?? 0) + 1);
+    if (earlier) this.retire(earlier);
+    columns.set(offer.id, {
+      slot: earlier?.slot ?? this.table.takeSlot(),
+      subject,
+      today,
+      request: requestFor(offer, part),
+      isSlow: kept ? earlier.isSlow : needsSlowSql(condition),
+      terms,
+      work: new Work(listsKey),
+      phase: kept ?? { name: "unwritten" },
+    });
+  }
+
+  private retire({ work, terms }: Column): void {
+    work.abandon(new Error("No study needs this column any more."));
+    for (const term of terms) {
+      const others = (this.dependents.get(term) as number) - 1;
+      if (others === 0) this.dependents.delete(term);
+      else this.dependents.set(term, others);
+    }
+    this.knownLayout = undefined;
+  }
+
+  private layOut(): Layout {
+    const slots = new Int32Array(this.offers.all.length);
+    const apart: number[] = [];
+    for (const [index, offer] of this.offers.all.entries()) {
+      const { slot, phase } = this.ofStudy(offer);
+      slots[index] = phase.name === "written" ? slot : -1;
+      if (phase.name !== "written") apart.push(index);
+    }
+    let oldestAsOf = Infinity;
+    for (const { phase } of this.all()) if (phase.name !== "unwritten") oldestAsOf = Math.min(oldestAsOf, phase.asOf);
+    return { slots, apart, oldestAsOf };
+  }
+}
+
+/** A column's bits outlive an edit that leaves its condition the same, and a change of the day. Missing otherwise. */
+function phaseAfter(earlier: Column, condition: Condition, today: Day): Phase | undefined {
+  const { phase } = earlier;
+  const moved = phase.name === "written" && rangesBetween(earlier.subject.condition, condition);
+  if (!moved) return undefined;
+  if (moved.length === 0) return phase;
+  return today === earlier.today ? undefined : { name: "overnight", asOf: phase.asOf, moved };
+}
+
+const mostNamed = 1000;
+
+/** A `TEXT` criterion stands for any response. So does a very long selection, or for any entry of its list. */
+function termsOf(condition: Condition): string[] {
+  const planner = new BitmapPlanner(() => []);
+  const kinds = new Set<string>();
+  for (const leaf of leavesOf(condition)) {
+    if (leaf.kind === "text" || (leaf.kind === "responses" && leaf.keys.size > mostNamed)) kinds.add(anyResponse);
+    else if (leaf.kind === "entries" && leaf.ids.size > mostNamed) kinds.add(listTerm(leaf.filterId, ""));
+    else planner.plan(leaf);
+  }
+  return [...planner.sources.keys(), ...kinds];
+}

@@ -6,6 +6,7 @@ import type { Conditions, Results } from "../report/results.ts";
 import type { Services, System } from "../site/system.ts";
 import { EventSource } from "../traffic/events.ts";
 import { during, type Outcome, prepare } from "../traffic/send.ts";
+import { wakingRarely } from "../traffic/waking-rarely.ts";
 import type { Bench } from "./bench.ts";
 import { Meter } from "./meter.ts";
 import { Publisher } from "./publisher.ts";
@@ -142,7 +143,7 @@ export class MixedTraffic {
     const goesOn = (): boolean => running;
     const sendEverything = (): Promise<[Result, SteadyEvents, Outcome]> =>
       Promise.all([
-        sendReads().finally(() => {
+        wakingRarely(sendReads).finally(() => {
           running = false;
         }),
         sendSteadyEvents(this.services.ingest, this.events, 10, goesOn),

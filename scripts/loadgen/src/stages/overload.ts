@@ -11,9 +11,12 @@ import { servedOf } from "./served.ts";
 /** The p99 that counts as normal, unless the calm before the overload was slow already. */
 const leastNormalMs = 100;
 
+/** Every read is made ahead of time, and a longer overload would show nothing more. */
+const longestSeconds = 20;
+
 /** Mixed traffic at half of what this build can answer, then at twice that much, and then at half again. */
 export async function* timeOverload(bench: Bench, system: System): Rounds<Results["overload"]> {
-  const { seconds } = bench;
+  const seconds = Math.min(bench.seconds, longestSeconds);
   const traffic = await MixedTraffic.open(bench, system, "overload");
   const { perSecond: mostPerSecond } = yield* traffic.flatOut(seconds);
   const calm = { rate: mostPerSecond / 2, connections: { lists: 256, counts: 256 }, withinSeconds: 3 * seconds };

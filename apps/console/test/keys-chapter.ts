@@ -84,6 +84,9 @@ export function keysChapter() {
     await page.getByRole("button", { name: "drink is not Tea" }).click();
     await soon(() => linesOf(page.locator(".choices .choice"))).toEqual(["Tea <10", "Milk 20"]);
     expect(await count()).toBe("Fewer than 10");
+
+    await visit(and({ type: "ANSWERED", filterId: "age" }));
+    await shows("Bands of fewer than 10 people are not drawn.");
   });
 
   test("shows a researcher no ids in a saved audience or a list of studies, and a small cell as full", async () => {

@@ -6,6 +6,7 @@ import {
   dialog,
   downloadRows,
   eligo,
+  expectAccessible,
   expectCount,
   forgive,
   intercepting,
@@ -41,9 +42,14 @@ export function mishapsChapter() {
       await shows("Someone changed this study in the meantime");
     });
     await shows("it is closed", listed("Mix"));
+    await expectAccessible();
 
-    await patch("mix", { status: "active" });
-    await button("Pause", listed("Mix")).hover();
+    // A button that someone else's change has just turned takes no click.
+    const turned = page.waitForFunction(() =>
+      [...document.querySelectorAll("button:disabled")].some(({ textContent }) => textContent === "Pause"),
+    );
+    await Promise.all([turned, patch("mix", { status: "active" })]);
+    await button("Pause", listed("Mix")).click({ trial: true });
     for (const clickCount of [1, 2]) {
       await page.mouse.down({ clickCount });
       await page.mouse.up({ clickCount });

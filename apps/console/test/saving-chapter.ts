@@ -152,7 +152,7 @@ export function savingChapter() {
     await button("Save audience").click();
     await shows(/Version 4, of .*: Country is Japan/);
     expect(await button("Save").isDisabled()).toBe(true);
-    await tick("Put mine in the place of version 4").click();
+    await tick("Save mine without the changes of version 4").click();
     await button("Save").click();
     await soon(openVersion).toBe("5");
     expect((await stored("inner-2")).criteria).toEqual(from("Chile", "Japan", "Kenya", "Spain"));

@@ -40,7 +40,7 @@ export function supportChapter() {
 
     await eligo.ok("DELETE", "/v1/participants/r100");
     await lookUp(" r100 ");
-    await shows("They are deleted, so they count nowhere.");
+    await shows("They are deleted, so they are in no audience.");
     await shows("Town 4321", region("Answers"));
     await expectAccessible();
     await button("Restore").click();
@@ -63,7 +63,7 @@ export function supportChapter() {
   test("erases someone who is deleted, in a dialog that stays until the work ends", async () => {
     await eligo.ok("DELETE", "/v1/participants/early");
     await lookUp("early");
-    await shows("They are deleted, so they count nowhere.");
+    await shows("They are deleted, so they are in no audience.");
     let release;
     const released = new Promise((resolve) => {
       release = resolve;

@@ -61,6 +61,10 @@ export function surveyChapter() {
       .waitFor();
     await button("Edit the title").click();
     await dialog().getByLabel("Title").fill("Cycling to work");
+    const [{ filterId }] = (await eligo.ok("GET", "/v1/filters?q=bicycle")).filters;
+    await eligo.ingest([{ type: "QuestionUpdated", filterId, title: "Bikes" }]);
+    await button("Save").click();
+    await dialog().getByText("The title was changed to “Bikes” in the meantime.").waitFor();
     await button("Save").click();
     await region("Where people drop out").getByText("Cycling to work has any answer").waitFor();
   });

@@ -1,5 +1,5 @@
 import type { FilterSummary } from "@eligo/client";
-import { type ReactNode, useState } from "react";
+import { type ReactNode, useRef, useState } from "react";
 import { useAction } from "../shell/api.ts";
 import { FormDialog } from "../ui/dialog.tsx";
 import { Field } from "../ui/fields.tsx";
@@ -7,8 +7,17 @@ import { Field } from "../ui/fields.tsx";
 export function RenameDialog({ filter, onClose }: { filter: FilterSummary; onClose: () => void }): ReactNode {
   const { filterId } = filter;
   const [title, setTitle] = useState(filter.title);
+  const seen = useRef(filter.title);
   const rename = useAction(
-    (client) => client.sendEvents([{ type: "QuestionUpdated", filterId, title: title.trim() || null }], { wait: true }),
+    async (client) => {
+      // A question has no version to write against, so its title is compared just before.
+      const { title: current } = await client.getFilter(filterId, { limit: 1 });
+      if (current !== seen.current && current !== title.trim()) {
+        seen.current = current;
+        throw new Error(`The title was changed to “${current}” in the meantime. Save again to replace that.`);
+      }
+      await client.sendEvents([{ type: "QuestionUpdated", filterId, title: title.trim() || null }], { wait: true });
+    },
     ["filters"],
   );
   return (

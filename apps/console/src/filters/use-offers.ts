@@ -1,5 +1,6 @@
 import type { FilterSummary, ResponseValue, SavedAudience } from "@eligo/client";
 import { isList } from "@eligo/schema/filters";
+import { responseKey } from "@eligo/schema/response";
 import { use, useMemo } from "react";
 import { AccessContext, useRead } from "../shell/api.ts";
 import { type Catalogue, useCatalogue, useSavedAudiences } from "../shell/catalogue.ts";
@@ -50,13 +51,12 @@ export function useOffers(search: string, asCriteria: boolean): Offers {
       offers: filters
         .filter(({ filterId }) => mayUseIds || filterId !== "participant-id")
         .slice(0, mostInSection)
-        .map((filter) => {
-          const answer = includesText(`${filter.title}\n${filter.filterId}`, search)
-            ? undefined
-            : filter.matchingAnswers?.[0];
-          const kind = answer === undefined ? kindOf(filter) : `Answer: ${shorten(String(answer), 24)}`;
-          return { filter, answer, kind, label: labelOf(filter, known, isGrid) };
-        }),
+        .map((filter) => ({
+          filter,
+          label: labelOf(filter, known, isGrid),
+          kind: kindOf(filter),
+          ...byAnswer(filter, search),
+        })),
     }));
     const saved = (asCriteria ? (audiences ?? []) : [])
       .filter(({ id, name, deleted }) => !deleted && includesText(`${name ?? ""}\n${id}`, search))
@@ -86,6 +86,19 @@ function matches(ranked: readonly FilterSummary[], { filters, grids }: Catalogue
     found.sort((a, b) => givesWay(a) - givesWay(b)),
     grids,
   );
+}
+
+/** For a filter that was found by its answers and not by its name. One of them is taken only if it is plainly the one meant. */
+function byAnswer(
+  { filterId, title, matchingAnswers = [] }: FilterSummary,
+  search: string,
+): { kind: string; answer?: ResponseValue } | undefined {
+  const [shortest] = matchingAnswers;
+  if (shortest === undefined || includesText(`${title}\n${filterId}`, search)) return undefined;
+  const isMeant = matchingAnswers.length === 1 || responseKey(shortest) === responseKey(search);
+  return isMeant
+    ? { kind: `Answer: ${shorten(String(shortest), 24)}`, answer: shortest }
+    : { kind: `Answers: ${shorten(matchingAnswers.join(", "), 24)}` };
 }
 
 /** There is room for a whole question here, so only a grid's row and a repeated title are changed. */

@@ -56,6 +56,6 @@ export function plainWarnings(warnings: readonly string[]): string[] {
 
 export function plainError(error: Error): Error {
   if (!(error instanceof EligoError)) return error;
-  const { code, message, hint, status } = error;
-  return new EligoError(code, inPlainWords(message), { hint: hint && inPlainWords(hint), status });
+  const { code, message, hint, status, retryAfterSeconds } = error;
+  return new EligoError(code, inPlainWords(message), { hint: hint && inPlainWords(hint), status, retryAfterSeconds });
 }

@@ -25,8 +25,8 @@ export function Participant({ inquiry, ifUnknown }: { inquiry: Inquiry; ifUnknow
           <>
             <Heading id={id} offered={["erase"]} />
             <Notice tone="warn">
-              The import that brought them was undone, so they count nowhere. Their history still holds its answers,
-              until you erase them.
+              The import that brought them was undone, so they are in no audience. Their history still holds its
+              answers, until you erase them.
             </Notice>
             <HistoryCard id={id} />
           </>
@@ -79,7 +79,7 @@ function WithAnswers({ inquiry, isDeleted }: { inquiry: Inquiry; isDeleted: bool
           </Heading>
           {isDeleted && (
             <Notice tone="warn">
-              They are deleted, so they count nowhere. Their answers and history are kept, until you erase them.
+              They are deleted, so they are in no audience. Their answers and history are kept, until you erase them.
             </Notice>
           )}
           <div className="columns">

@@ -103,7 +103,7 @@ function NewerVersion(props: {
           </p>
         </div>
       </Notice>
-      <Tick label={`Put mine in the place of version ${version}`} isTicked={isOverruled} onChange={onChange} />
+      <Tick label={`Save mine without the changes of version ${version}`} isTicked={isOverruled} onChange={onChange} />
     </>
   );
 }

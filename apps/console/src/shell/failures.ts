@@ -15,7 +15,8 @@ export function mayHaveHappened(error: unknown): boolean {
 }
 
 /** A hint that names routes, headers or fields is of no use to someone who has only the page. */
-const forProgrammers = /\b(?:GET|POST|PUT|PATCH|DELETE|SELECT|Authorization|ETag)\b|_RANGE|Give events an id/;
+const forProgrammers =
+  /\b(?:GET|POST|PUT|PATCH|DELETE|SELECT|Authorization|ETag)\b|_RANGE|lookUpParticipants|Give events an id/;
 
 /** What went wrong, and what to do next, for someone who does not know the API. */
 export function inPlainWords(error: Error): { cause: string; advice?: string } {
@@ -31,5 +32,8 @@ export function inPlainWords(error: Error): { cause: string; advice?: string } {
   }
   if (code === "forbidden" && message.includes("participant-id"))
     return { cause: "This audience lists participants by id, so only an admin key can count or save it." };
-  return { cause: message, advice: hint && !forProgrammers.test(hint) ? hint : undefined };
+  return {
+    cause: message.replace(" in the path ", " "),
+    advice: hint && !forProgrammers.test(hint) ? hint : undefined,
+  };
 }

@@ -28,9 +28,7 @@ export function StudyRow({ study }: { study: StudyWithPlaces }): ReactNode {
       </div>
       <EligibleNow study={study} read={eligible} />
       <PlacesTaken study={study} />
-      <div className="row buttons">
-        <StatusButton study={study} className="small steady" />
-      </div>
+      <StatusButton study={study} className="small steady" />
     </li>
   );
 }

@@ -27,5 +27,5 @@ export function TakenFigure({ taken, size, full }: Props): ReactNode {
 export function TakenMeter({ taken, size, full }: Props): ReactNode {
   const { fewestShown = 1 } = useCounts();
   if (taken !== null || full) return <Meter part={taken ?? size} whole={size} />;
-  return <Meter isBound part={Math.min(fewestShown, size) - 1} whole={size} />;
+  return <Meter isBound part={fewestShown - 1} whole={size} />;
 }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { connect, writeSetting } from "@eligo/database";
+import { importStream, importsStream } from "@eligo/event-store";
 import { type InProcess, runEligo, runSql, startEligo, temporaryFolder } from "@eligo/test-support";
 import fc from "fast-check";
 import { zipSync } from "fflate";
@@ -267,6 +268,33 @@ describe("what an import changes", () => {
     expect(await dataOf("q1")).toMatchObject({ fish: ["Carp"], bait: ["Fly", "Worm"] });
     for (const { importId } of [first, second]) await eligo.ok("DELETE", `/v1/imports/${importId}`);
     expect((await upload(wave, "dryRun")).recalled).toBeUndefined();
+  });
+
+  test("a file to whose rows an earlier release gave other ids is not stored again until that is undone", async () => {
+    const file = "SubmissionDate,Hedge,KEY\n2024-01-31,Yew,uuid:1\n";
+    const { importId } = await upload(file, "dryRun");
+    // That release did not know KEY, and made an id.
+    const participantId = `row-${importId}-1`;
+    const { store, participantStream } = eligo.stores.events;
+    const append = async (stream, body, id?) => {
+      const version = ((await store.heads([stream])).get(stream)?.version ?? 0) + 1;
+      const event = { version, id, occurredAt: Date.now(), recordedAt: Date.now(), body };
+      await store.append([{ stream, head: { version: version - 1, erased: false }, events: [event] }]);
+    };
+    const summary = { format: "csv", options: {}, rows: 1, participants: 1, existing: 0, filters: 0 };
+    const origin = { fingerprint: importId, fileFingerprint: importId };
+    const stream = participantStream(participantId);
+    await append(importsStream, { type: "ImportStarted", importId, ...origin, summary });
+    await append(importStream(importId), { type: "ImportBatchListed", streams: [stream] });
+    await append(stream, { type: "ParticipantRecorded", participantId, answers: [] }, `import-${importId}-1`);
+    await append(importsStream, { type: "ImportFinished", importId });
+
+    const report = await foreseen(file);
+    expect(report).toMatchObject({ importId, created: 0, duplicates: 1 });
+    expect(report.warnings[0]).toContain(`first undo it with "eligo imports undo ${importId}"`);
+    expect((await eligo.send("GET", "/v1/participants/uuid:1")).status).toBe(404);
+    expect(await eligo.ok("DELETE", `/v1/imports/${importId}`)).toMatchObject({ removedParticipants: 1 });
+    expect(await upload(file)).toMatchObject({ created: 1 });
   });
 
   test("the same file without options finishes an interrupted import, with its corrections", async () => {

@@ -42,7 +42,7 @@ export async function compareWithPanel(
   { existing, erased }: Known,
 ): Promise<Comparison> {
   const comparison = noChange();
-  if (kind === "unrecorded") return { ...comparison, duplicates: survey.report.rows };
+  if (kind === "earlierRelease") return { ...comparison, duplicates: survey.report.rows };
   const maySkipRows = kind !== "new" || erased > 0;
   if (existing === 0 && !maySkipRows) {
     comparison.answers.added = survey.answers;

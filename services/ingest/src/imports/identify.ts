@@ -1,13 +1,13 @@
 import { type Catalogue, EligoError, formatInstant, type Import, type ImportOrigin } from "@eligo/schema";
 import { type ImportOptions, originOf, type Survey } from "@eligo/survey-reader";
 import type { IngestContext } from "../context.ts";
+import { gaveOtherIds, hasDescribedFilters, hasStoredFirstRows } from "./earlier-releases.ts";
 import { isTakenBack, readLog } from "./log.ts";
-import { hasDescribedFilters, hasStoredFirstRows } from "./unrecorded.ts";
 
 export interface Identity {
   readonly importId: string;
-  /** `unrecorded` is an import by an earlier release, which may have read the file in another way. */
-  readonly kind: "new" | "unfinished" | "repeated" | "unrecorded";
+  /** An import by an `earlierRelease` may have read the file in another way, so no row can be added to it. */
+  readonly kind: "new" | "unfinished" | "repeated" | "earlierRelease";
   readonly warnings: readonly string[];
   /** The other imports that are not undone, oldest first. */
   readonly others: readonly Import[];
@@ -68,9 +68,11 @@ export async function identifyImport(
 
   const earlier = [...imports.values()].filter((one) => one.fingerprint === fingerprint);
   const latest = earlier.at(-1);
-  if (!latest && hasEvents) return found(fingerprint, "unrecorded", unrecordedWarning(fingerprint));
+  if (!latest && hasEvents) return found(fingerprint, "earlierRelease", earlierReleaseWarning(fingerprint));
   if (!latest) return found(fingerprint, "new");
   if (latest.status === "undone") return found(`${fingerprint}r${earlier.length + 1}`, "new");
+  if (!isTakenBack(latest) && (await gaveOtherIds(events, survey, latest.id)))
+    return found(latest.id, "earlierRelease", earlierReleaseWarning(latest.id));
   if (latest.status === "unfinished") return found(latest.id, "unfinished", unfinishedWarning(latest));
   if (latest.status === "finished") return found(latest.id, "repeated", repeatedWarning(latest));
   throw new EligoError("invalid_request", `This file is the import ${latest.id}, whose undo has not finished.`, {
@@ -101,7 +103,7 @@ function otherOptionsWarning(imports: readonly string[]): string {
   );
 }
 
-function unrecordedWarning(importId: string): string {
+function earlierReleaseWarning(importId: string): string {
   return (
     `An earlier release imported this file as ${importId}, so nothing is stored now. To read it as shown here, or to ` +
     `finish that import, first undo it with "eligo imports undo ${importId}" or DELETE /v1/imports/${importId}.`

@@ -46,7 +46,7 @@ export async function importSurvey(
   const { importId, kind } = identity;
 
   let comparison = await compareWithPanel(context, survey, identity, known);
-  if (!dryRun && kind !== "unrecorded") {
+  if (!dryRun && kind !== "earlierRelease") {
     const start = {
       importId,
       ...origin,

@@ -8,8 +8,8 @@ import { recordEvents } from "../events/record.ts";
 import { removeUnusedNames, termsNaming } from "../projection/erased-names.ts";
 import { appendToFeed } from "../projection/feed.ts";
 import { projecting } from "../projection/transaction.ts";
+import { filtersDescribedBy } from "./earlier-releases.ts";
 import type { RowUndo } from "./undo-rows.ts";
-import { filtersDescribedBy } from "./unrecorded.ts";
 
 type History = readonly StoredEvent<QuestionEvent>[];
 

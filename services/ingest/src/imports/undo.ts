@@ -3,10 +3,10 @@ import { readFilters, waitForReaders } from "@eligo/database";
 import type { EventStore } from "@eligo/event-store";
 import { chunks, importOf, notFound } from "@eligo/schema";
 import type { IngestContext } from "../context.ts";
+import { hasDescribedFilters, searchedBatches } from "./earlier-releases.ts";
 import { isTakenBack, listedBatches, readLog, recordStep } from "./log.ts";
 import { undoQuestions } from "./undo-questions.ts";
 import { RowUndo } from "./undo-rows.ts";
-import { hasDescribedFilters, searchedBatches } from "./unrecorded.ts";
 
 /** Each one's whole history is read at once. */
 const participantsAtOnce = 250;

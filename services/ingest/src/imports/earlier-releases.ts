@@ -1,10 +1,10 @@
 import { type EventLog, type EventStore, questionStream } from "@eligo/event-store";
 import { type Catalogue, importEventId } from "@eligo/schema";
 import type { Survey } from "@eligo/survey-reader";
-import type { Batch } from "./log.ts";
+import { type Batch, listedBatches } from "./log.ts";
 import { rowEventId } from "./row-events.ts";
 
-// Earlier releases kept no log of imports. What they imported is found by the ids of its events, which hold the file's
+// The first release kept no log of imports. What it imported is found by the ids of its events, which hold the file's
 // fingerprint. That fingerprint is also such an import's id.
 
 /** An import describes its filters before it stores any row, however it reads the file. */
@@ -34,6 +34,20 @@ export async function hasStoredFirstRows(events: EventLog, survey: Survey, impor
     return [...(await events.store.headsWithIds(new Map(ids))).values()].some((found) => found.ids.size > 0);
   }
   return false;
+}
+
+/**
+ * Whether an import in the log gave this file's rows to other participants than today's reading does, as when it did not
+ * know the id column. An event id is unique only within its participant, so those rows would be stored a second time.
+ */
+export async function gaveOtherIds(events: EventLog, survey: Survey, importId: string): Promise<boolean> {
+  const first = await listedBatches(events.store, importId).next();
+  if (first.done) return false;
+  const listed = new Set(first.value.streams);
+  for await (const rows of survey.rows("comparing")) {
+    if (rows.some(({ participantId }) => listed.has(events.participantStream(participantId)))) return false;
+  }
+  return true;
 }
 
 /** Searches the whole store. How far it has come is not known. */

@@ -8,7 +8,10 @@ import {
   eligo,
   environment,
   expectAccessibleOnPhone,
+  forgive,
+  intercepting,
   link,
+  loseReply,
   openStory,
   page,
   region,
@@ -75,6 +78,33 @@ describe.runIf(available("Chromium", chromiumPath !== undefined))("the import pa
     await link("Build an audience").click();
     await region("Criteria").waitFor();
     expect(await page.locator("main").innerText()).not.toMatch(/Imported|are live/);
+  });
+
+  test("says what is so after the reply to an import or an undo is lost, and after Back", async () => {
+    await choose("winter.csv", "id,Frost", "w1,Hard");
+    await button("Import 1 participant").click();
+    await says("Imported 1 participant. They are live.");
+    await link("Import").click();
+    await button("Undo").first().click();
+    await intercepting(/^DELETE/, loseReply, async () => {
+      await button("Undo the import").click();
+      await says("It may have been done all the same.");
+    });
+    await button("Undo the import").click();
+    await says("The import is undone.");
+    await page.goBack();
+    await says("That import was undone.");
+
+    await choose("winter.csv", "id,Frost", "w1,Hard");
+    await says("The import would add 1 participant");
+    await intercepting(/^POST/, loseReply, async () => {
+      await button("Import 1 participant").click();
+      await says("It may have been done all the same.");
+    });
+    await button("Try again").click();
+    await says("An earlier try had stored all of its rows");
+    expect(await eligo.count(select("frost", "Hard"))).toBe(1);
+    forgive("lost");
   });
 
   test("finishes an interrupted import with its corrections, and the list follows", async () => {

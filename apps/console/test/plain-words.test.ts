@@ -1,6 +1,9 @@
 import { readdirSync, readFileSync } from "node:fs";
+import { Turns } from "@eligo/background";
+import { EligoError } from "@eligo/client";
 import { expect, test } from "vitest";
 import { inPlainWords, plainWarnings } from "../src/imports/plain-words.ts";
+import * as failures from "../src/shell/failures.ts";
 
 const apiTerms = /the option \w|its role|column's (?:split|[a-z]+[A-Z])|DELETE \/v1|undo ID|“[a-z]\w+”/;
 
@@ -40,3 +43,15 @@ test.each([
     "To replace it, undo it in the list of imports.",
   ],
 ])("%s", (advice, plain) => expect(inPlainWords(advice)).toBe(plain));
+
+test("a full queue is only called busy, and a write that it refused is known not to have happened", async () => {
+  const queue = new Turns("writes", { width: 1, mostWaiting: 0 });
+  const refusal = await queue.take({ key: "a" }).catch((error) => error);
+  expect([refusal.status, failures.mayHaveHappened(refusal), failures.inPlainWords(refusal)]).toEqual([
+    503,
+    false,
+    { cause: "Eligo is busy just now.", advice: "Try again in a moment." },
+  ]);
+  const halfWay = new EligoError("unavailable", "A store is unavailable.", { retryAfterSeconds: 1 });
+  expect(failures.mayHaveHappened(halfWay)).toBe(true);
+});

@@ -2,6 +2,7 @@ import { type ReactNode, use, useEffect, useMemo, useState } from "react";
 import { noteAudience } from "../audience/drafts.ts";
 import { type Question, questionLink, readQuestion } from "../audience/link.ts";
 import { everybody } from "../audience/tree.ts";
+import { ImportedNotice } from "../imports/imported-notice.tsx";
 import { BreakdownCard } from "../results/breakdown-card.tsx";
 import { CountCard } from "../results/count-card.tsx";
 import { FunnelCard } from "../results/funnel-card.tsx";
@@ -11,9 +12,7 @@ import { go, type Parameters, useAddress } from "../shell/address.ts";
 import { AccessContext } from "../shell/api.ts";
 import { useNames } from "../shell/catalogue.ts";
 import { Segments } from "../ui/fields.tsx";
-import { counted } from "../ui/format.ts";
 import { PageHead } from "../ui/layout.tsx";
-import { Notice } from "../ui/states.tsx";
 import { Actions } from "./actions.tsx";
 import { CurlView, JsonView, SqlView } from "./code-views.tsx";
 import { DamagedLink } from "./damaged-link.tsx";
@@ -59,7 +58,7 @@ function Builder({ question, parameters }: { question: Question; parameters: Par
       {saved !== undefined && (
         <OpenVersion id={saved} question={question} parameters={kept} isEdited={isUnsaved === true} onDiscard={edit} />
       )}
-      {imported && <Notice tone="good">Imported {counted(Number(imported), "participant")}. They are live.</Notice>}
+      {imported && scope === "admin" && <ImportedNotice importId={imported} />}
       <div className="workbench">
         <section className="card padded stack criteria" aria-label="Criteria">
           <div className="row spread">

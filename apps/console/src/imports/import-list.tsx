@@ -1,12 +1,12 @@
 import type { ListedImport, Undo } from "@eligo/client";
 import { type ReactNode, useState } from "react";
-import { useAction, useRead } from "../shell/api.ts";
-import { everyPage } from "../shell/catalogue.ts";
+import { useAction } from "../shell/api.ts";
 import { FormDialog } from "../ui/dialog.tsx";
 import { counted, formatCount, formatInstant, listSome } from "../ui/format.ts";
 import { Card, ShowMore } from "../ui/layout.tsx";
 import { Failure, Notice } from "../ui/states.tsx";
 import { undoImport } from "./requests.ts";
+import { useImports } from "./use-imports.ts";
 
 const pageSize = 10;
 
@@ -22,23 +22,15 @@ export function ImportList(): ReactNode {
   const [undoing, setUndoing] = useState<ListedImport>();
   const [undone, setUndone] = useState<Undo>();
   const [isLive, setLive] = useState(false);
-  const {
-    data: imports = [],
-    error,
-    refetch,
-  } = useRead(
-    ["imports"],
-    async (client) =>
-      (await everyPage((cursor) => client.listImports({ limit: 1000, cursor }))).flatMap((page) => page.imports),
-    { isLive },
-  );
+  const { data: imports = [], error, refetch } = useImports({ isLive });
   // The work may be going on in another window, or from the command line.
   const isUnderWay = imports.some(({ status }) => status === "unfinished" || status === "undoing");
   if (isLive !== isUnderWay) setLive(isUnderWay);
-  if (error) return <Failure error={error} retry={refetch} />;
-  if (imports.length === 0) return null;
+  const failure = error && <Failure error={error} retry={refetch} />;
+  if (imports.length === 0) return failure;
   return (
     <Card title="Earlier imports" aside={<span className="muted fine">Times in UTC</span>}>
+      {failure}
       {undone && <Notice tone="good">{describeUndo(undone)}</Notice>}
       <ul className="ruled">
         {imports.slice(0, shown).map((one) => (
@@ -118,5 +110,10 @@ function detailsOf({ id, startedAt, filters, existing, undoneAt }: ListedImport)
 function describeUndo({ participants, removedParticipants, removedFilters, filtersInUse }: Undo): string {
   const removed = `${counted(removedParticipants, "participant")} and ${counted(removedFilters.length, "filter")}`;
   const kept = `These filters stay, because a study or a saved audience uses them: ${listSome(filtersInUse, String)}.`;
-  return `The answers of ${counted(participants, "participant")} were taken back. That removed ${removed}. ${filtersInUse.length > 0 ? kept : ""}`;
+  // The figures are those of the last request, which finds nothing left if an earlier one has done the work.
+  const outcome =
+    participants === 0
+      ? "The import is undone."
+      : `The answers of ${counted(participants, "participant")} were taken back. That removed ${removed}.`;
+  return filtersInUse.length > 0 ? `${outcome} ${kept}` : outcome;
 }

@@ -4,7 +4,7 @@ import { latestAudience } from "../audience/drafts.ts";
 import { go, linkTo } from "../shell/address.ts";
 import { AccessContext, useAction, useRead } from "../shell/api.ts";
 import { counted } from "../ui/format.ts";
-import { Empty, Failure, Warnings } from "../ui/states.tsx";
+import { Empty, Failure, MayHaveHappened, Warnings } from "../ui/states.tsx";
 import { ColumnTable } from "./column-table.tsx";
 import { correctColumn, joinBoxes } from "./corrections.ts";
 import { JoinOffers } from "./join-offers.tsx";
@@ -88,6 +88,7 @@ export function Plan({ file }: { file: File }): ReactNode {
           </label>
         )}
         {failure && <Failure error={failure} retry={plan.error ? plan.refetch : confirm} />}
+        <MayHaveHappened error={store.error} />
         <Warnings warnings={plainWarnings(plan.data?.warnings ?? [])} />
         <fieldset className="stack" disabled={store.isPending}>
           {recalled && plan.data && (
@@ -117,11 +118,14 @@ export function Plan({ file }: { file: File }): ReactNode {
 
 function Outcome({ report }: { report: ImportReport }): ReactNode {
   const { scope } = use(AccessContext);
+  const { rows, duplicates, dropped, summary, warnings } = report;
+  // The plan had rows to store, so they came in since: by a try whose reply was lost, or from another window.
+  const wasStoredMeanwhile = isIdle(report) && duplicates > 0;
   return (
     <div className="card">
-      <Empty icon="tick" title={isIdle(report) ? "Nothing was imported" : "The import has finished"}>
-        <p>{report.summary}</p>
-        <Warnings warnings={plainWarnings(report.warnings)} />
+      <Empty icon="tick" title={dropped === rows ? "Nothing was imported" : "The import has finished"}>
+        <p>{wasStoredMeanwhile ? "An earlier try had stored all of its rows, and none was stored twice." : summary}</p>
+        {!wasStoredMeanwhile && <Warnings warnings={plainWarnings(warnings)} />}
         {scope === "admin" && (
           <a className="button primary" href={builderLink(report)}>
             Build an audience
@@ -157,11 +161,11 @@ function summary({ rows, columns, file }: ImportReport): string {
 
 /** Rows that carry their own dates may be older than the usual activity window, which would hide them. */
 function builderLink(report: ImportReport): string {
-  const { participants, columns } = report;
+  const { importId, columns } = report;
   const answers = columns.filter(({ role, answered }) => role === "answer" && answered > 0);
   return linkTo("audience", {
     ...latestAudience()?.parameters,
-    imported: onlyAdds(report) ? String(participants) : undefined,
+    imported: onlyAdds(report) ? importId : undefined,
     by: (answers.find(({ dataType }) => dataType === "string") ?? answers[0])?.filterId,
     ...(columns.some(({ role }) => role === "activeAt") && { active: "any" }),
   });

@@ -9,9 +9,14 @@ export function mayPass(error: unknown): boolean {
   return error instanceof EligoError ? error.status >= 429 : error instanceof TypeError;
 }
 
+/** Whether the service was too busy to begin. Only its hint tells a full queue's 503 from a failure half-way. */
+function wasTurnedAway(error: unknown): boolean {
+  return error instanceof EligoError && (error.status === 429 || /^Nothing was done/.test(error.hint ?? ""));
+}
+
 /** Whether the service may have done what was asked, although the request failed. */
 export function mayHaveHappened(error: unknown): boolean {
-  return mayPass(error) && !hasCode(error, "rate_limited");
+  return mayPass(error) && !wasTurnedAway(error);
 }
 
 /** A hint that names routes, headers or fields is of no use to someone who has only the page. */
@@ -23,13 +28,10 @@ export function inPlainWords(error: Error): { cause: string; advice?: string } {
   if (error instanceof TypeError || error.message.startsWith("No answer from"))
     return { cause: "Eligo did not answer.", advice: "Check your connection, and that Eligo is running." };
   if (!(error instanceof EligoError)) return { cause: error.message };
-  const { code, status, message, hint, retryAfterSeconds } = error;
-  if (status === 429 || retryAfterSeconds !== undefined) {
-    const wait = `Try again in ${(retryAfterSeconds ?? 1) > 5 ? `${retryAfterSeconds} seconds` : "a moment"}.`;
-    return status === 429
-      ? { cause: "Eligo is busy just now.", advice: wait }
-      : { cause: "Eligo is busy or unavailable just now.", advice: `${message} ${wait}` };
-  }
+  const { code, message, hint, retryAfterSeconds } = error;
+  const wait = `Try again in ${(retryAfterSeconds ?? 1) > 5 ? `${retryAfterSeconds} seconds` : "a moment"}.`;
+  if (wasTurnedAway(error)) return { cause: "Eligo is busy just now.", advice: wait };
+  if (retryAfterSeconds) return { cause: "Eligo is busy or unavailable just now.", advice: `${message} ${wait}` };
   if (code === "forbidden" && message.includes("participant-id"))
     return { cause: "This audience lists participants by id, so only an admin key can count or save it." };
   return {

@@ -1,7 +1,6 @@
 import type { UseMutationResult } from "@tanstack/react-query";
 import { type ReactNode, useEffect, useId, useRef } from "react";
-import { mayHaveHappened } from "../shell/failures.ts";
-import { Failure } from "./states.tsx";
+import { Failure, MayHaveHappened } from "./states.tsx";
 
 interface DialogProps {
   readonly title: string;
@@ -71,9 +70,7 @@ export function FormDialog<Result>({ action, onlyReads, onDone, children, ...res
       {children}
       {action.error && <Failure error={action.error} />}
       {isHeld && <p className="muted fine">This has begun, and cannot be cancelled.</p>}
-      {!onlyReads && mayHaveHappened(action.error) && (
-        <p className="muted fine">It may have been done all the same. Trying again is safe.</p>
-      )}
+      {!onlyReads && <MayHaveHappened error={action.error} />}
     </Dialog>
   );
 }

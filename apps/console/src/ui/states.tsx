@@ -1,6 +1,6 @@
 import { type UseQueryResult, useQueryClient } from "@tanstack/react-query";
 import type { ReactNode } from "react";
-import { inPlainWords, mayPass } from "../shell/failures.ts";
+import { inPlainWords, mayHaveHappened, mayPass } from "../shell/failures.ts";
 import { Icon, type IconName } from "./icon.tsx";
 
 export function Notice({ tone, children }: { tone: "good" | "warn" | "bad" | "info"; children: ReactNode }): ReactNode {
@@ -43,6 +43,13 @@ export function Failure({ error, retry }: { error: Error; retry?: () => unknown 
         </button>
       )}
     </Notice>
+  );
+}
+
+/** Stands below the failure of a write that does no harm when it is sent twice. */
+export function MayHaveHappened({ error }: { error: Error | null }): ReactNode {
+  return (
+    mayHaveHappened(error) && <p className="muted fine">It may have been done all the same. Trying again is safe.</p>
   );
 }
 

@@ -11,6 +11,7 @@ import { asProcess, balanced, emptyStores, inThisProcess, startCluster } from ".
 import { inLambda } from "./dynamodb/lambda.ts";
 import { onFourProcesses } from "./dynamodb/processes.ts";
 import { behindShortReads } from "./dynamodb/short-reads.ts";
+import { groupingSuite } from "./grouping/suite.ts";
 import { undoSuite } from "./undo/suite.ts";
 
 // One file, so that these suites share their servers.
@@ -34,13 +35,16 @@ describe.runIf(dynamoDbAvailable() && redisAvailable())("on DynamoDB Local and o
     await runConformanceCase(one, balanced(ingests), [balanced(queries)]);
   });
 
-  describe("undoing an import", () => {
+  describe.each([
+    ["undoing an import", undoSuite],
+    ["grouping requests", groupingSuite],
+  ])("%s", (_, suite) => {
     let eligo;
     beforeAll(async () => {
       eligo = await inThisProcess("all", await emptyStores(servers));
       return eligo.stop;
     });
-    undoSuite(() => eligo);
+    suite(() => eligo);
   });
 
   behindShortReads(servers);

@@ -24,6 +24,13 @@ export interface Append {
   readonly events: readonly StoredEvent[];
 }
 
+export interface Appended {
+  /** How many of each stream's events were stored: fewer than were given if another writer won. */
+  readonly counts: ReadonlyMap<string, number>;
+  /** Stands for these events in `noteProjected`. A store that has no use for that gives none. */
+  readonly receipt?: string;
+}
+
 export interface ReadRequest {
   readonly stream: string;
   readonly after?: number;
@@ -45,17 +52,20 @@ export interface EventStore {
    */
   headsWithIds(ids: ReadonlyMap<string, readonly string[]>): Promise<Map<string, HeadWithIds>>;
 
-  /** Appends to each stream on its own, and says how many of its events were stored: fewer if another writer won. */
-  append(appends: readonly Append[]): Promise<Map<string, number>>;
+  /** Appends to each stream on its own. */
+  append(appends: readonly Append[]): Promise<Appended>;
 
-  /** Small appends, all or none. One without events only requires that its (existing) stream has not moved. */
-  appendTogether(appends: readonly Append[]): Promise<boolean>;
+  /**
+   * Small appends, all or none; gives nothing if none was stored. One without events only requires that its (existing)
+   * stream has not moved.
+   */
+  appendTogether(appends: readonly Append[]): Promise<Appended | undefined>;
 
   /** How many participants' events, without ids, fit in one `appendTogether` beside two more streams. */
   readonly mostTogether: number;
 
-  /** Spares followers the events of earlier appends, now that they are projected. Each is the array that was passed. */
-  noteProjected(calls: readonly (readonly Append[])[]): Promise<void>;
+  /** Spares followers the events of earlier appends, now that they are projected. */
+  noteProjected(receipts: readonly string[]): Promise<void>;
 
   /**
    * Events in order of version. Unless its `limit` ends it first, a read reaches every head that was seen before it

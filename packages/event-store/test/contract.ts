@@ -16,7 +16,7 @@ export function eventStoreContract(name, open) {
     test("gives back what was appended, in order", async () => {
       const { store } = await open();
       const sent = [event(1, { id: "a" }), event(2), event(3, { occurredAt: -5 })];
-      expect(await store.append([start("s", sent)])).toEqual(new Map([["s", 3]]));
+      expect((await store.append([start("s", sent)])).counts).toEqual(new Map([["s", 3]]));
       expect(await readStream(store, "s")).toEqual(sent);
       expect(await readStream(store, "s", 1, 1)).toEqual([sent[1]]);
       const stretches = [0, 2].map((after) => ({ stream: "s", after, limit: 1 }));
@@ -48,7 +48,7 @@ export function eventStoreContract(name, open) {
       const race = Array.from({ length: 8 }, (_, n) =>
         store.append([{ stream: "s", head: emptyHead, events: [event(1, { id: `${n}` })] }]),
       );
-      expect((await Promise.all(race)).filter((stored) => stored.get("s") === 1)).toHaveLength(1);
+      expect((await Promise.all(race)).filter((stored) => stored.counts.get("s") === 1)).toHaveLength(1);
       expect(await readStream(store, "s")).toHaveLength(1);
     });
 
@@ -60,10 +60,10 @@ export function eventStoreContract(name, open) {
           { stream: "s", head: emptyHead, events: [event(1)] },
           { stream: "guard", head: { version, erased: false }, events: [] },
         ]);
-      expect(await together(1)).toBe(false);
+      expect(await together(1)).toBeUndefined();
       expect(await readStream(store, "s")).toEqual([]);
-      expect(await together(2)).toBe(true);
-      expect(await together(2)).toBe(false);
+      expect(await together(2)).toBeDefined();
+      expect(await together(2)).toBeUndefined();
     });
 
     test("refuses appends to an erased stream until it is unsealed", async () => {
@@ -72,13 +72,13 @@ export function eventStoreContract(name, open) {
       await store.append([first]);
       const second = { stream: "s", head: await headOf(store, "s"), events: [event(2)] };
       await store.seal("s");
-      expect((await store.append([second])).get("s")).toBe(0);
+      expect((await store.append([second])).counts.get("s")).toBe(0);
       await store.purge("s");
       expect(await readStream(store, "s")).toEqual([]);
-      expect((await store.append([first])).get("s")).toBe(0);
+      expect((await store.append([first])).counts.get("s")).toBe(0);
       await store.unseal("s");
-      expect((await store.append([second])).get("s")).toBe(0);
-      expect((await store.append([first])).get("s")).toBe(1);
+      expect((await store.append([second])).counts.get("s")).toBe(0);
+      expect((await store.append([first])).counts.get("s")).toBe(1);
     });
 
     test("gives every process the same stream names", async () => {
@@ -91,7 +91,7 @@ export function eventStoreContract(name, open) {
     test("keeps a stream of 30,000 events, and reads any stretch of it", async () => {
       const { store } = await open();
       const sent = events(30_000);
-      expect((await store.append([start("s", sent)])).get("s")).toBe(30_000);
+      expect((await store.append([start("s", sent)])).counts.get("s")).toBe(30_000);
       expect(await headOf(store, "s")).toEqual({ version: 30_000, latestAt: 30_000_000, erased: false });
       expect(await readStream(store, "s")).toEqual(sent);
       for (const [after, limit] of [
@@ -126,7 +126,9 @@ export function eventStoreContract(name, open) {
     test("never mixes the long appends of racing writers", async () => {
       const { store } = await open();
       const tries = [150, 220, 99].map((length) => events(length, { recordedAt: length }));
-      const counts = await Promise.all(tries.map(async (sent) => (await store.append([start("s", sent)])).get("s")));
+      const counts = await Promise.all(
+        tries.map(async (sent) => (await store.append([start("s", sent)])).counts.get("s")),
+      );
       const winner = tries[counts.findIndex((count) => count > 0)];
       expect(counts.toSorted()).toEqual([0, 0, winner.length]);
       expect(await readStream(store, "s")).toEqual(winner);
@@ -135,8 +137,8 @@ export function eventStoreContract(name, open) {
     test("keeps events of many megabytes, alone and in a joint append", async () => {
       const { store } = await open();
       const sent = [event(1), largeEvent(2, 5_000_000), event(3), largeEvent(4, 349_000), largeEvent(5, 351_000)];
-      expect((await store.append([start("s", sent)])).get("s")).toBe(5);
-      expect(await store.appendTogether([start("t", [largeEvent(1, 500_000)]), start("u", [event(1)])])).toBe(true);
+      expect((await store.append([start("s", sent)])).counts.get("s")).toBe(5);
+      expect(await store.appendTogether([start("t", [largeEvent(1, 500_000)]), start("u", [event(1)])])).toBeDefined();
       // As a boolean, because a difference would be too long to print.
       expect(JSON.stringify(await readStream(store, "s")) === JSON.stringify(sent)).toBe(true);
       expect(await readStream(store, "t")).toEqual([largeEvent(1, 500_000)]);

@@ -30,7 +30,7 @@ export async function handler({ Records }: Invocation): Promise<Outcome> {
     log.warn({}, "stream records were dropped; an ingest process will catch up from the table");
     return { batchItemFailures: [] };
   }
-  const left = await dynamoDb.projectRecords(Records, async (changes) => void (await projector.project(changes)));
+  const left = await dynamoDb.projectRecords(Records, projector.project);
   if (!left) return { batchItemFailures: [] };
   log.warn({ failure: describeFailure(left.failure) }, "projection failed and will be retried");
   // Lambda starts again from this record.

@@ -11,11 +11,10 @@ import { eventRoutes } from "./events/routes.ts";
 import { importRoutes } from "./imports/routes.ts";
 import { participantRoutes } from "./participants/routes.ts";
 import { trimFeed } from "./projection/feed.ts";
-import { gatherAppends } from "./projection/gather-appends.ts";
+import { Lane } from "./projection/lane.ts";
 import { addProjectionMetrics } from "./projection/metrics.ts";
 import { createPacker } from "./projection/packer.ts";
-import { createProjector, type Projector } from "./projection/projector.ts";
-import { RecentAppends } from "./projection/recent-appends.ts";
+import { createProjector } from "./projection/projector.ts";
 import { projectionRoutes } from "./projection/routes.ts";
 import { admissionRoute } from "./studies/admission-route.ts";
 import { studyRoutes } from "./studies/routes.ts";
@@ -46,38 +45,41 @@ async function stopAll(background: readonly Stoppable[]): Promise<void> {
 
 /** Each of the two services below has its own projector, as two processes would. */
 function openWriting(options: IngestOptions) {
-  const { database, changes, limits, clock, log } = options;
+  const { database, events, changes, limits, minCount, clock, log } = options;
   const { db } = database;
-  const recent = new RecentAppends();
-  const projector = createProjector(db, options.events.store, log, recent);
-  const gathering = gatherAppends(projector, changes);
+  const projector = createProjector(db, events.store, log);
   const head = new TrustedHead(() => readFeedHead(database));
-  const context: IngestContext = {
-    db,
-    events: { ...options.events, store: recent.watching(options.events.store, gathering.noteAppend) },
-    limits,
-    clock,
-    log,
-    minCount: options.minCount,
-    async project(some) {
-      await untilProjected(projector, some, options.waitSeconds);
-      await head.waitForReaders();
-    },
+  return {
+    projector,
+    newLane: (): Lane => new Lane(events.store, projector, changes),
+    contextOf: (lane: Lane): IngestContext => ({
+      ...{ db, events, limits, minCount, clock, log },
+      append: (appends) => lane.append(appends),
+      appendTogether: (appends) => lane.appendTogether(appends),
+      async project(some) {
+        await untilProjected(lane, some, options.waitSeconds);
+        await head.waitForReaders();
+      },
+    }),
   };
-  return { context, projector, gathering };
 }
 
 /** Takes admissions, which therefore never wait for a thread that is busy with a batch or an import. */
 export function openAdmissionService(options: IngestOptions): Service {
-  const { context, gathering } = openWriting(options);
-  return { routes: [admissionRoute(context)], close: () => stopAll([gathering]) };
+  const { newLane, contextOf } = openWriting(options);
+  const lane = newLane();
+  return { routes: [admissionRoute(contextOf(lane))], close: () => stopAll([lane]) };
 }
 
 /** Takes every other write, and keeps the read model up with the event store. */
 export function openIngestService(options: IngestOptions): Service {
   const { changes, log, metrics, feedRetentionSeconds } = options;
-  const { context, projector, gathering } = openWriting(options);
-  const { db } = context;
+  const { db } = options.database;
+  const { projector, newLane, contextOf } = openWriting(options);
+  const lanes = { definitions: newLane(), everyday: newLane(), bulk: newLane() };
+  const definitions = contextOf(lanes.definitions);
+  const everyday = contextOf(lanes.everyday);
+  const bulk = contextOf(lanes.bulk);
 
   addProjectionMetrics(metrics, db, changes);
 
@@ -87,31 +89,31 @@ export function openIngestService(options: IngestOptions): Service {
       trimFeed(db, feedRetentionSeconds),
     ),
     repeat("packing", 2000, log, createPacker(db)),
-    repeat("recording time-outs", 1000, log, () => recordTimeOuts(context)),
-    gathering,
-    changes.follow(async (some) => void (await projector.project(some)), log),
+    repeat("recording time-outs", 1000, log, () => recordTimeOuts(everyday)),
+    ...Object.values(lanes),
+    changes.follow(async (some) => void (await lanes.bulk.project(some)), log),
   ];
 
   return {
     routes: [
-      ...eventRoutes(context, backpressure(changes, options.maxBacklog)),
-      ...importRoutes(context),
-      ...studyRoutes(context),
-      ...savedAudienceRoutes(context),
-      ...participantRoutes(context),
-      ...projectionRoutes(context, changes),
+      ...eventRoutes({ everyday, bulk }, backpressure(changes, options.maxBacklog)),
+      ...importRoutes(bulk),
+      ...studyRoutes(definitions),
+      ...savedAudienceRoutes(definitions),
+      ...participantRoutes(everyday),
+      ...projectionRoutes(everyday, changes),
     ],
     close: () => stopAll(background),
   };
 }
 
 /** A request that waits projects its own changes, so it does not depend on how far behind the followers are. */
-async function untilProjected(projector: Projector, changes: readonly StreamChange[], seconds: number): Promise<void> {
+async function untilProjected(lane: Lane, changes: readonly StreamChange[], seconds: number): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
   const timedOut = new Promise<undefined>((resolve) => {
     timer = setTimeout(resolve, seconds * 1000, undefined);
   });
-  const setAside = await Promise.race([projector.project(changes), timedOut]).finally(() => clearTimeout(timer));
+  const setAside = await Promise.race([lane.project(changes), timedOut]).finally(() => clearTimeout(timer));
   if (setAside && !changes.some(({ stream }) => setAside.has(stream))) return;
   const cause = setAside ? "its projection failed" : `it was not live within ${seconds} s`;
   throw new EligoError("unavailable", `The write is stored, but ${cause}.`, {

@@ -1,13 +1,6 @@
 import { type Db, execute, inTransaction, plainArray, prepared, textArray } from "@eligo/database";
-import { type Append, latestAfter } from "../port.ts";
+import { type Append, type Appended, latestAfter } from "../port.ts";
 import { preparedIfSmall } from "./prepared.ts";
-
-export interface Appended {
-  /** The streams that were still where the writer saw them, and so took their events. */
-  readonly moved: ReadonlySet<string>;
-  /** The row of the outbox that stands for those events, if there are any. */
-  readonly position: string | null;
-}
 
 /**
  * Heads are locked in order of name, so that two batches cannot deadlock. A stream that was erased and forgotten has no
@@ -42,7 +35,10 @@ const conditionalAppend = prepared(
 );
 
 /** One statement: the heads that are still where the writer saw them move, and only their events go in. */
-export async function append(db: Db, appends: readonly Append[]): Promise<Appended> {
+export async function append(
+  db: Db,
+  appends: readonly Append[],
+): Promise<Appended & { readonly lost: ReadonlySet<string> }> {
   const events = appends.flatMap((one) => one.events);
   const [result] = await execute<{ position: string | null; lost: string[] }>(
     db,
@@ -60,9 +56,10 @@ export async function append(db: Db, appends: readonly Append[]): Promise<Append
       textArray(events.map(({ body }) => JSON.stringify(body))),
     ],
   );
-  const moved = new Set(appends.map(({ stream }) => stream));
-  for (const stream of result?.lost ?? []) moved.delete(stream);
-  return { moved, position: result?.position ?? null };
+  const lost = new Set(result?.lost);
+  const counts = new Map(appends.map(({ stream, events }) => [stream, lost.has(stream) ? 0 : events.length]));
+  // The receipt is the position of the outbox's row.
+  return { counts, receipt: result?.position ?? undefined, lost };
 }
 
 class LostRace extends Error {}
@@ -72,7 +69,7 @@ export async function appendTogether(db: Db, appends: readonly Append[]): Promis
   try {
     return await inTransaction(db, "", async (tx) => {
       const appended = await append(tx, appends);
-      if (appended.moved.size < appends.length) throw new LostRace();
+      if (appended.lost.size > 0) throw new LostRace();
       return appended;
     });
   } catch (error) {

@@ -1,14 +1,13 @@
 import { type Db, execute, prepared, rows, textArray } from "@eligo/database";
 import { addTo, type StoredEvent } from "@eligo/schema";
 import { sql } from "kysely";
-import type { Append, EventStore, HeadWithIds, ReadRequest } from "../port.ts";
+import type { EventStore, HeadWithIds, ReadRequest } from "../port.ts";
 import { append, appendTogether } from "./append.ts";
 import { deleteFromOutbox } from "./outbox.ts";
 import { preparedIfSmall } from "./prepared.ts";
 import { streamsWithIdPrefix } from "./search-ids.ts";
 
 export function postgresEventStore(db: Db): EventStore {
-  const outboxRows = new WeakMap<readonly Append[], string>();
   return {
     async heads(streams) {
       const found = await headsWithIds(db, new Map(streams.map((stream) => [stream, []])));
@@ -16,25 +15,10 @@ export function postgresEventStore(db: Db): EventStore {
     },
 
     headsWithIds: (ids) => headsWithIds(db, ids),
-
-    async append(appends) {
-      const { moved, position } = await append(db, appends);
-      if (position) outboxRows.set(appends, position);
-      return new Map(appends.map(({ stream, events }) => [stream, moved.has(stream) ? events.length : 0]));
-    },
-
-    async appendTogether(appends) {
-      const appended = await appendTogether(db, appends);
-      if (appended?.position) outboxRows.set(appends, appended.position);
-      return appended !== undefined;
-    },
-
+    append: (appends) => append(db, appends),
+    appendTogether: (appends) => appendTogether(db, appends),
     mostTogether: 500,
-    noteProjected: (calls) =>
-      deleteFromOutbox(
-        db,
-        calls.flatMap((appends) => outboxRows.get(appends) ?? []),
-      ),
+    noteProjected: (receipts) => deleteFromOutbox(db, receipts),
     read: (requests) => read(db, requests),
 
     async streams(cursor, limit) {

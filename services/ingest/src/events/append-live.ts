@@ -3,7 +3,7 @@ import type { IngestContext } from "../context.ts";
 
 /** Stores events unless their stream has moved, and then waits until they are live. Says whether it stored them. */
 export async function appendLive(context: IngestContext, append: Append): Promise<boolean> {
-  if (!(await context.events.store.appendTogether([append]))) return false;
+  if (!(await context.appendTogether([append]))) return false;
   await context.project([{ stream: append.stream, version: append.head.version + append.events.length }]);
   return true;
 }

@@ -1,62 +1,30 @@
-import {
-  type EventStore,
-  emptyHead,
-  questionStream,
-  type StreamChange,
-  type StreamHead,
-  streamKind,
-} from "@eligo/event-store";
-import { chunks, groupBy } from "@eligo/schema";
+import type { Work } from "@eligo/background";
+import { streamKind } from "@eligo/event-store";
 import type { IngestContext } from "../context.ts";
-import { checkBatch } from "./check-batch.ts";
-import { retryOnConflict } from "./retry-on-conflict.ts";
-import { stamp } from "./stamp.ts";
+import { Batch, type Recorded } from "./batch.ts";
+import { catalogueFor, checkBatch } from "./check-batch.ts";
 import type { Submission } from "./submission.ts";
 
-export interface Recorded {
-  accepted: number;
-  duplicates: number;
-  /** Events about erased participants. */
-  dropped: number;
-  /** Pass these to `project` to wait until the events, duplicates too, are live. */
-  readonly changes: StreamChange[];
+export interface RecordOptions {
+  /** Pauses while the events are checked. If it is abandoned by then, nothing is stored. */
+  readonly work?: Work;
+  /** Is given the streams that are about to get events. */
+  beforeStoring?(streams: string[]): Promise<void>;
 }
 
-interface Pending {
-  readonly stream: string;
-  readonly head: StreamHead;
-  readonly submissions: readonly Submission[];
-}
-
-const streamsPerAppend = 2000;
-
-/** Sets duplicates aside, checks all the rest, and only then stores them. `beforeStoring` is given their streams. */
+/** Sets duplicates aside, checks all the rest, and only then stores them. */
 export async function recordEvents(
   context: IngestContext,
   submissions: readonly Submission[],
-  beforeStoring?: (streams: string[]) => Promise<void>,
+  { work, beforeStoring }: RecordOptions = {},
 ): Promise<Recorded> {
-  const { events, clock } = context;
-  const recorded: Recorded = { accepted: 0, duplicates: 0, dropped: 0, changes: [] };
-  const byStream = groupBy(submissions, ({ body }) =>
-    "participantId" in body ? events.participantStream(body.participantId) : questionStream(body.filterId),
-  );
-  const pending = await screen(events.store, byStream, recorded);
-  const fresh = new Set(pending.flatMap((one) => one.submissions));
-  await checkBatch(
-    context,
-    submissions.filter((submission) => fresh.has(submission)),
-    clock(),
-  );
-  if (pending.length > 0) await beforeStoring?.(pending.map(({ stream }) => stream));
-
-  for (let some of chunks(pending, streamsPerAppend)) {
-    await retryOnConflict(async () => {
-      const unstored = await append(context, some, recorded);
-      some = await screen(events.store, unstored, recorded);
-      return some.length === 0 ? true : undefined;
-    });
-  }
+  const batch = await Batch.lookUp(context, submissions, work);
+  const fresh = batch.freshAmong(submissions);
+  await checkBatch(context, fresh, await catalogueFor(context.db, fresh), work);
+  batch.add(submissions);
+  if (fresh.length > 0) await beforeStoring?.(batch.streamsToAppendTo());
+  await batch.store();
+  const recorded = batch.outcomeOf(submissions) as Recorded;
 
   // A declaration binds the answers that arrive after it, so it must be live before it is acknowledged.
   const questions = recorded.changes.filter(({ stream }) => streamKind(stream) === "question");
@@ -64,48 +32,30 @@ export async function recordEvents(
   return recorded;
 }
 
-/** Leaves out the events that are stored already, and those about erased participants. */
-async function screen(
-  store: EventStore,
-  byStream: ReadonlyMap<string, readonly Submission[]>,
-  recorded: Recorded,
-): Promise<Pending[]> {
-  if (byStream.size === 0) return [];
-  const ids = Array.from(byStream, ([stream, given]) => [stream, given.flatMap(({ id }) => id ?? [])] as const);
-  const stored = await store.headsWithIds(new Map(ids));
+export type Outcome = Recorded | { readonly error: unknown };
 
-  const pending: Pending[] = [];
-  for (const [stream, given] of byStream) {
-    const { head, ids: seen } = stored.get(stream) ?? { head: emptyHead, ids: new Set<string>() };
-    if (head.erased) {
-      recorded.dropped += given.length;
-      continue;
+/**
+ * Does for several requests what `recordEvents` would do for each in turn, with one look-up and one append for all.
+ * A request that is refused stores nothing, and the others are stored as if it had not come. No event may be about a
+ * question, since the requests share one catalogue.
+ */
+export async function recordTogether(
+  context: IngestContext,
+  requests: readonly (readonly Submission[])[],
+): Promise<Outcome[]> {
+  const all = requests.flat();
+  const [batch, catalogue] = await Promise.all([Batch.lookUp(context, all), catalogueFor(context.db, all)]);
+  const refusals = new Map<number, Outcome>();
+  for (const [index, submissions] of requests.entries()) {
+    try {
+      await checkBatch(context, batch.freshAmong(submissions), catalogue);
+      batch.add(submissions);
+    } catch (error) {
+      refusals.set(index, { error });
     }
-    const submissions = given.filter(({ id }) => id === undefined || (!seen.has(id) && seen.add(id)));
-    recorded.duplicates += given.length - submissions.length;
-    if (submissions.length > 0) pending.push({ stream, head, submissions });
-    // A duplicate may have been stored after the head was read, so no version is high enough to skip the stream.
-    else recorded.changes.push({ stream, version: Infinity });
   }
-  return pending;
-}
-
-/** Returns what lost a race and is still to be stored. */
-async function append(
-  { events, clock }: IngestContext,
-  pending: readonly Pending[],
-  recorded: Recorded,
-): Promise<Map<string, Submission[]>> {
-  const now = clock();
-  const stored = await events.store.append(
-    pending.map(({ stream, head, submissions }) => stamp(stream, head, submissions, now)),
+  const failure = await batch.store().catch((error: unknown) => error);
+  return requests.map(
+    (submissions, index) => refusals.get(index) ?? batch.outcomeOf(submissions) ?? { error: failure },
   );
-  const unstored = new Map<string, Submission[]>();
-  for (const { stream, head, submissions } of pending) {
-    const count = stored.get(stream) ?? 0;
-    recorded.accepted += count;
-    if (count < submissions.length) unstored.set(stream, submissions.slice(count));
-    else recorded.changes.push({ stream, version: head.version + count });
-  }
-  return unstored;
 }

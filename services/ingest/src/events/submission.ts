@@ -1,3 +1,4 @@
+import type { Work } from "@eligo/background";
 import { parseJson } from "@eligo/http";
 import {
   distinctResponses,
@@ -27,13 +28,23 @@ const eventTypes: readonly unknown[] = incomingEvent.options.flatMap(({ shape: {
 );
 
 /** Reads one event, a JSON array of them, or one to a line. */
-export function readSubmissions(text: string, contentType: string | undefined, limits: Limits): Submission[] {
+export async function readSubmissions(
+  text: string,
+  contentType: string | undefined,
+  limits: Limits,
+  work: Work,
+): Promise<Submission[]> {
   const json = /^application\/(x-)?(ndjson|jsonl)/i.test(contentType ?? "")
     ? parseLines(text, limits)
     : parseJson(text, "invalid_request");
   if (!Array.isArray(json)) return [toSubmission(json, "")];
   refuseTooMany(json.length, limits);
-  return json.map((event, index) => toSubmission(event, `/${index}`));
+  const submissions: Submission[] = [];
+  for (const event of json) {
+    if (work.mustPause) await work.pause();
+    submissions.push(toSubmission(event, `/${submissions.length}`));
+  }
+  return submissions;
 }
 
 function parseLines(text: string, limits: Limits): unknown[] {

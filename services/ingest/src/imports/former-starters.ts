@@ -9,7 +9,7 @@ import { stamp } from "../events/stamp.ts";
  * noted in a stream of the study. `rows` are those about to be undone, by participant stream.
  */
 export async function noteFormerStarters(
-  { events: { store }, clock }: IngestContext,
+  { events: { store }, clock, append }: IngestContext,
   rows: ReadonlyMap<string, readonly StoredEvent<ParticipantEvent>[]>,
 ): Promise<void> {
   const unstored = new Map<string, string[]>();
@@ -22,7 +22,7 @@ export async function noteFormerStarters(
     const appends = Array.from(unstored, ([stream, streams]) =>
       stamp(stream, heads.get(stream) ?? emptyHead, [{ body: { type: "FormerStartersListed", streams } }], clock()),
     );
-    for (const [stream, count] of await store.append(appends)) if (count > 0) unstored.delete(stream);
+    for (const [stream, count] of await append(appends)) if (count > 0) unstored.delete(stream);
     return unstored.size === 0 ? true : undefined;
   });
 }

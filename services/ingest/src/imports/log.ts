@@ -18,7 +18,7 @@ export async function readLog(store: EventStore): Promise<ImportLog> {
 
 /** Records a step of an import if it is still due, and gives the log as it was when that was decided. */
 export function recordStep(
-  { events: { store }, clock }: IngestContext,
+  { events: { store }, clock, appendTogether }: IngestContext,
   body: ImportEvent,
   isDue: (present: Import | undefined) => boolean,
 ): Promise<ImportLog> {
@@ -26,7 +26,7 @@ export function recordStep(
     const log = await readLog(store);
     if (!isDue(log.imports.get(body.importId))) return log;
     const append = stamp(importsStream, { ...emptyHead, version: log.version }, [{ body }], clock());
-    return (await store.appendTogether([append])) ? log : undefined;
+    return (await appendTogether([append])) ? log : undefined;
   });
 }
 
@@ -52,7 +52,7 @@ export async function listBatch(context: IngestContext, importId: string, stream
   const body: ImportBatchEvent = { type: "ImportBatchListed", streams };
   await retryOnConflict(async () => {
     const head = { ...emptyHead, version: await countBatches(store, importId) };
-    const stored = await store.append([stamp(importStream(importId), head, [{ body }], context.clock())]);
+    const stored = await context.append([stamp(importStream(importId), head, [{ body }], context.clock())]);
     return stored.get(importStream(importId)) === 1 ? true : undefined;
   });
 }

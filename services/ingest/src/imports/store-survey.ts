@@ -24,9 +24,9 @@ export async function storeSurvey(
   for await (const rows of batches(survey.rows("storing"))) {
     if (!projected) await describeQuestions(context, importId, survey, catalogue);
     const submissions = rows.map((row) => rowSubmission(importId, row));
-    const { changes, duplicates, dropped } = await recordEvents(context, submissions, list);
+    const { changes, duplicates, dropped } = await recordEvents(context, submissions, { beforeStoring: list });
     const longLists = rows.flatMap((row) => listSubmissions(importId, row));
-    const pieces = await recordEvents(context, longLists, list);
+    const pieces = await recordEvents(context, longLists, { beforeStoring: list });
     outcome.duplicates += duplicates;
     outcome.dropped += dropped;
     // An undo that begins after this check finds these rows. One that began before it may have passed them by.

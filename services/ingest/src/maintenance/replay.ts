@@ -23,8 +23,9 @@ import {
   type ParticipantEvent,
   type StoredEvent,
 } from "@eligo/schema";
+import { idsNamedBy, type Step } from "../projection/moves.ts";
 import { takeBack } from "../projection/set-aside.ts";
-import { idsNamedBy, type Step, type Written, writeSteps } from "../projection/write-steps.ts";
+import { type Rewritten, rewriteSteps } from "./rewrite-steps.ts";
 
 /**
  * Writes participants again from their first event, trusting nothing in the read model. Events recorded from
@@ -35,7 +36,7 @@ export async function replayParticipants(
   store: EventStore,
   streams: readonly string[],
   inFlightSince: Instant,
-): Promise<Written> {
+): Promise<Rewritten> {
   const found = await lockKeptRows(tx, { by: "stream", keys: streams }, wholeState);
   const kept = new Map(found.map((row) => [row.stream, row]));
   const stored = (await store.read(streams.map((stream) => ({ stream })))) as Map<
@@ -71,12 +72,7 @@ export async function replayParticipants(
     tx,
     histories.filter(({ isWhole }) => isWhole).map(({ stream }) => stream),
   );
-  return writeSteps(tx, steps, {
-    numbers,
-    newFilters,
-    promotions: await readPromotions(tx, "assigned"),
-    isReplay: true,
-  });
+  return rewriteSteps(tx, steps, { numbers, newFilters, promotions: await readPromotions(tx, "assigned") });
 }
 
 /** A kept state that cannot be decoded is treated as missing. */

@@ -78,7 +78,7 @@ async function change(
     requirePreconditions(preconditions, person?.version);
     if (!body) return person;
     const append = stamp(stream, head, [{ body }], context.clock());
-    if (!(await context.events.store.appendTogether([append]))) return undefined;
+    if (!(await context.appendTogether([append]))) return undefined;
     return foldParticipant(person ?? newParticipant(id), append.events as StoredEvent<ParticipantEvent>[]);
   });
   await context.project([{ stream: context.events.participantStream(id), version: changed.version }]);

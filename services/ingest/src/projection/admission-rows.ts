@@ -1,26 +1,11 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Db, execute, type Numbers, plainArray, prepared, sameKey } from "@eligo/database";
-import {
-  admittedFlag,
-  cellKeys,
-  holdsPlace,
-  isOnlyStarted,
-  type Participant,
-  type ParticipantEvent,
-  type StoredEvent,
-} from "@eligo/schema";
+import { admittedFlag, cellKeys, holdsPlace, isOnlyStarted } from "@eligo/schema";
+import type { Move } from "./moves.ts";
 import type { Places } from "./places.ts";
 
 // The `admission` table has a row for each admission that took cells or has a time limit. A study's count for a cell
 // is the number of its rows that hold a place in that cell, so every change of a row is also passed to `Places`.
-
-/** One participant's move from a kept state to a later one. */
-interface Move {
-  readonly number: number;
-  readonly before?: Participant;
-  readonly after: Participant;
-  readonly events: readonly StoredEvent<ParticipantEvent>[];
-}
 
 interface Row {
   readonly study: number;
@@ -57,21 +42,49 @@ const statements = {
   },
 };
 
-/**
- * Makes the rows follow these moves, and returns the participants whose rows changed. In a replay each move has all of
- * the participant's events, so any row that they do not give is removed.
- */
-export async function writeAdmissionRows(
+/** Makes the rows follow these moves. */
+export async function updateAdmissionRows(
   tx: Db,
   moves: readonly Move[],
-  { numbers, isReplay }: { readonly numbers: Numbers; readonly isReplay?: boolean },
+  numbers: Numbers,
+  places: Places,
+): Promise<void> {
+  const stored = await rowsWithNewFlags(tx, moves, numbers);
+  await writeRows(tx, moves, stored, [...stored, ...moves.flatMap((move) => newRows(move, numbers))], places);
+}
+
+/**
+ * Each move has all of the participant's events, so any row that they do not give is removed. Returns the participants
+ * whose rows changed.
+ */
+export async function replaceAdmissionRows(
+  tx: Db,
+  moves: readonly Move[],
+  numbers: Numbers,
   places: Places,
 ): Promise<number[]> {
-  const stored = isReplay
-    ? await execute<Row>(tx, statements.all, [plainArray(moves.map(({ number }) => number))])
-    : await rowsWithNewFlags(tx, moves, numbers);
+  const stored = await execute<Row>(tx, statements.all, [plainArray(moves.map(({ number }) => number))]);
+  return writeRows(
+    tx,
+    moves,
+    stored,
+    moves.flatMap((move) => newRows(move, numbers)),
+    places,
+  );
+}
+
+type Admitted = Omit<Row, "holds_place" | "may_time_out">;
+
+/** Turns the `stored` rows into those of the `admitted`, as these stand after the moves. */
+async function writeRows(
+  tx: Db,
+  moves: readonly Move[],
+  stored: readonly Row[],
+  admitted: readonly Admitted[],
+  places: Places,
+): Promise<number[]> {
   const people = new Map(moves.map(({ number, after }) => [number, after]));
-  const wanted = [...(isReplay ? [] : stored), ...moves.flatMap((move) => newRows(move, numbers))].map((row): Row => {
+  const wanted = admitted.map((row): Row => {
     const flags = people.get(row.participant)?.studies.get(row.study_id)?.flags ?? 0;
     return { ...row, holds_place: holdsPlace(flags), may_time_out: row.expires_at !== null && isOnlyStarted(flags) };
   });
@@ -105,7 +118,7 @@ async function rowsWithNewFlags(tx: Db, moves: readonly Move[], numbers: Numbers
   return keys.length === 0 ? [] : execute<Row>(tx, statements.some, keyArrays(keys));
 }
 
-function newRows({ number, events }: Move, numbers: Numbers): Omit<Row, "holds_place" | "may_time_out">[] {
+function newRows({ number, events }: Move, numbers: Numbers): Admitted[] {
   return events.flatMap(({ body }) => {
     if (!("admission" in body && (body.admission?.cells || body.admission?.expiresAt))) return [];
     const { cells, expiresAt } = body.admission;

@@ -62,7 +62,7 @@ export async function writeFacts(
 }
 
 /** Inserts facts that cannot be there already. Rows with the same key go in together, and so find its page at hand. */
-export async function copyFacts(tx: Db, facts: readonly OwnedFact[], numbers: Numbers): Promise<void> {
+async function copyFacts(tx: Db, facts: readonly OwnedFact[], numbers: Numbers): Promise<void> {
   for (const [table, rows] of byTable(facts, numbers)) {
     const lines = rows.map(({ key, participants }) => {
       const start = `${key.join("\t")}\t`;
@@ -169,4 +169,23 @@ function sameRowByKey(table: string): string {
   return columnsOf(table)
     .map(([name]) => sameKey(`fact.${name}`, `given.${name}`))
     .join(" and ");
+}
+
+/** From this many facts, the time that COPY saves on each makes up for a round trip for each table. */
+const fewestCopied = 2000;
+
+/**
+ * The same as `writeFacts`, but no row can have one of the `unused` numbers yet, so many facts of theirs, as in an import,
+ * are a bulk load. Those participants are then left out of the result.
+ */
+export async function writeOrCopyFacts(
+  tx: Db,
+  { inserted, deleted }: Record<"inserted" | "deleted", readonly OwnedFact[]>,
+  unused: ReadonlySet<number>,
+  numbers: Numbers,
+): Promise<number[]> {
+  const bulk = unused.size === 0 ? [] : inserted.filter(([number]) => unused.has(number));
+  const isCopied = bulk.length >= fewestCopied;
+  if (isCopied) await copyFacts(tx, bulk, numbers);
+  return writeFacts(tx, isCopied ? inserted.filter(([number]) => !unused.has(number)) : inserted, deleted, numbers);
 }

@@ -64,6 +64,13 @@ export const stateStatements = {
   ),
 };
 
+/** Writes each `state` over the row that was `kept`, or as a new one. */
+export async function writeKept(tx: Db, moves: readonly { kept?: KeptRow; state: KeptRow }[]): Promise<void> {
+  const statesOf = (isNew: boolean): KeptRow[] => moves.filter(({ kept }) => !kept === isNew).map(({ state }) => state);
+  await writeStates(tx, statesOf(true), "new");
+  await writeStates(tx, statesOf(false), "changed");
+}
+
 /** A changed row leaves out the parts that stay as they are, which spares rewriting a long history. */
 export async function writeStates(tx: Db, states: readonly KeptRow[], as: "new" | "changed"): Promise<void> {
   if (states.length === 0) return;

@@ -30,8 +30,9 @@ import {
   studiesNamed,
 } from "@eligo/schema";
 import { lockStates } from "./kept-states.ts";
+import { idsNamedBy, type Step } from "./moves.ts";
 import type { EventsInHand } from "./recent-appends.ts";
-import { idsNamedBy, type Step, writeSteps } from "./write-steps.ts";
+import { writeSteps } from "./write-steps.ts";
 
 type Events = readonly StoredEvent<ParticipantEvent>[];
 

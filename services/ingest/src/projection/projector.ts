@@ -1,11 +1,20 @@
 import type { Log } from "@eligo/background";
-import { type Db, describeFailure, execute, isPassingFailure, isTimeOut, shareRuns, textArray } from "@eligo/database";
+import {
+  type Db,
+  describeFailure,
+  execute,
+  isPassingFailure,
+  isTimeOut,
+  prepared,
+  shareRuns,
+  textArray,
+} from "@eligo/database";
 import { type EventStore, isDefinition, type StreamChange, streamKind } from "@eligo/event-store";
-import { chunks } from "@eligo/schema";
+import { chunks, distinct } from "@eligo/schema";
 import pLimit from "p-limit";
 import { projectDefinitions } from "./definitions/index.ts";
 import { projectParticipants } from "./participants.ts";
-import { type EventsInHand, eventsInHand, RecentAppends } from "./recent-appends.ts";
+import type { EventsInHand } from "./recent-appends.ts";
 import { dueForRetry, setAside, takeBack } from "./set-aside.ts";
 import { projecting } from "./transaction.ts";
 
@@ -15,30 +24,39 @@ const participantsPerTransaction = 500;
 const transactionsAtOnce = 2;
 
 export interface Projector {
-  /**
-   * Brings streams up to date, together with all recent appends, and gives those that had to be set aside. Rejects only
-   * for a passing failure.
-   */
-  project(changes: readonly StreamChange[]): Promise<ReadonlySet<string>>;
+  /** Brings streams up to date. Rejects only for a passing failure: a stream that is at fault is set aside. */
+  project(changes: readonly StreamChange[]): Promise<void>;
+  /** The same, without waiting for the streams that had failed before, whose retry may take as long as their failure did. */
+  pass(changes: readonly StreamChange[], inHand: ReadonlyMap<string, EventsInHand>): Promise<Pass>;
   retrySetAside(): Promise<void>;
 }
 
-/** One pass over everything that was asked for since the pass before. */
+export interface Pass {
+  /** The streams that failed for the first time. */
+  readonly setAside: ReadonlySet<string>;
+  /** The streams that had failed before, and are being retried. */
+  readonly suspects: ReadonlySet<string>;
+  readonly stillFailing: Promise<ReadonlySet<string>>;
+  /** How many erasures there had been, if that was read. */
+  readonly erasures: number | undefined;
+}
+
 interface Run {
   readonly inHand: ReadonlyMap<string, EventsInHand>;
   readonly failed: Set<string>;
+  erasures?: number;
 }
 
 /** `store` must not share `db`'s connections, or transactions that wait to read events could starve each other. */
-export function createProjector(db: Db, store: EventStore, log: Log, recent = new RecentAppends()): Projector {
-  async function projectStreams(streams: readonly string[], { inHand }: Run): Promise<void> {
+export function createProjector(db: Db, store: EventStore, log: Log): Projector {
+  async function projectStreams(streams: readonly string[], run: Run): Promise<void> {
     if (streamKind(streams[0] as string) !== "participant") {
       await projecting(db, {}, (tx) => projectDefinitions(tx, store, streams, "next event"));
       return;
     }
     for (let left = streams; left.length > 0; ) {
-      const done = await projecting(db, { byKey: true }, (tx) => projectParticipants(tx, store, left, inHand));
-      recent.erasures = done.erasures;
+      const done = await projecting(db, { byKey: true }, (tx) => projectParticipants(tx, store, left, run.inHand));
+      run.erasures = done.erasures;
       left = done.unfinished;
     }
   }
@@ -62,36 +80,36 @@ export function createProjector(db: Db, store: EventStore, log: Log, recent = ne
     }
   }
 
-  const project = shareRuns(async (batches: (readonly StreamChange[])[]) => {
-    const appends = recent.takeAll();
-    const appended = appends.flatMap(({ stored }) =>
-      stored.flatMap(({ stream, events }) => events.slice(-1).map(({ version }) => ({ stream, version }))),
-    );
-    const wanted = highestVersions([...appended, ...batches.flat()]);
-    const inHand = eventsInHand(appends);
-    for (const [stream, { events }] of inHand) if (events.at(-1)?.version !== wanted.get(stream)) inHand.delete(stream);
-    const run: Run = { inHand, failed: new Set() };
+  /** One at a time, so that streams which are slow to fail hold one connection between them. */
+  const retry = shareRuns(async (batches: (readonly string[])[]): Promise<ReadonlySet<string>> => {
+    const run: Run = { inHand: new Map(), failed: new Set() };
+    for (const stream of distinct(batches.flat())) {
+      await isolating([stream], run);
+      if (!run.failed.has(stream)) await takeBack(db, [stream]);
+    }
+    return run.failed;
+  });
 
+  async function pass(changes: readonly StreamChange[], recent: ReadonlyMap<string, EventsInHand>): Promise<Pass> {
+    const wanted = highestVersions(changes);
+    const inHand = new Map([...recent].filter(([stream, { events }]) => events.at(-1)?.version === wanted.get(stream)));
+    const run: Run = { inHand, failed: new Set() };
     const { definitions, participants, suspects } = await sortOut(db, wanted, inHand);
     for (const some of chunks(definitions, 100)) await isolating(some, run);
     const limit = pLimit(transactionsAtOnce);
     await limit.map(inEvenBatches(participants), (some) => isolating(some, run)).finally(limit.clearQueue);
-    for (const stream of suspects) await isolating([stream], run);
-    if (suspects.length > 0)
-      await takeBack(
-        db,
-        suspects.filter((stream) => !run.failed.has(stream)),
-      );
-    // Nobody need wait for this: if it fails, a follower comes by and finds nothing left to do.
-    store.noteProjected(appends.map(({ call }) => call)).catch(() => {});
-    return run.failed;
-  });
+    const stillFailing = suspects.length > 0 ? retry(suspects) : Promise.resolve(new Set<string>());
+    return { setAside: run.failed, suspects: new Set(suspects), stillFailing, erasures: run.erasures };
+  }
 
   return {
-    project,
+    pass,
+    async project(changes) {
+      await (await pass(changes, new Map())).stillFailing;
+    },
     async retrySetAside() {
       const due = await dueForRetry(db);
-      if (due.length > 0) await project(due.map((stream) => ({ stream, version: Infinity })));
+      if (due.length > 0) await retry(due);
     },
   };
 }
@@ -111,9 +129,12 @@ function inEvenBatches(streams: readonly string[]): string[][] {
   return [...chunks(streams, Math.ceil(streams.length / batches))];
 }
 
-const projectedAndSetAside = `
+const projectedAndSetAside = prepared(
+  "projected and set aside",
+  `
   select stream, version from participant_state where stream = any($1::text[])
-  union all select stream, null from set_aside where stream = any($2::text[])`;
+  union all select stream, null from set_aside where stream = any($2::text[])`,
+);
 
 /** Drops the participants who are already projected, and parts the streams that failed before from the rest. */
 async function sortOut(
@@ -126,7 +147,7 @@ async function sortOut(
   const known =
     left.size === 0
       ? []
-      : await execute<{ stream: string; version: number | null }>(db, { text: projectedAndSetAside }, [
+      : await execute<{ stream: string; version: number | null }>(db, projectedAndSetAside, [
           textArray(maybeProjected),
           textArray([...left]),
         ]);

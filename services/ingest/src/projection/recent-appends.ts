@@ -1,4 +1,4 @@
-import { type Append, type EventStore, streamKind } from "@eligo/event-store";
+import { type Append, type Appended, type StreamChange, streamKind } from "@eligo/event-store";
 import type { ParticipantEvent, StoredEvent } from "@eligo/schema";
 
 /** A participant's newest events, as this process stored them. */
@@ -10,10 +10,9 @@ export interface EventsInHand {
 
 /** One call to the store. */
 export interface RecentAppend {
-  /** As it was passed. */
-  readonly call: readonly Append[];
   /** What the store took of it. */
   readonly stored: readonly Append[];
+  readonly receipt: string | undefined;
   readonly erasures: number | undefined;
   readonly storedAt: number;
 }
@@ -24,35 +23,20 @@ const mostEvents = 20_000;
 const mostAgeMs = 5000;
 
 /**
- * What this process has appended and not yet projected, so that it need not read that back. Whatever is let go of here
+ * What one lane has appended and not yet projected, so that it need not read that back. Whatever is let go of here
  * is still in the store's outbox or stream.
  */
 export class RecentAppends {
-  /** The count that a projection last read. An older count than the true one is safe. */
-  erasures: number | undefined;
   private appends: RecentAppend[] = [];
   private events = 0;
 
-  /** The same store, which also notes here what it appends, and then calls `onAppend`. */
-  watching(store: EventStore, onAppend: () => void): EventStore {
-    return {
-      ...store,
-      append: async (call) => {
-        const { erasures } = this;
-        const counts = await store.append(call);
-        const stored = call.map((one) => ({ ...one, events: one.events.slice(0, counts.get(one.stream)) }));
-        this.add({ call, stored, erasures, storedAt: performance.now() });
-        onAppend();
-        return counts;
-      },
-      appendTogether: async (call) => {
-        const { erasures } = this;
-        if (!(await store.appendTogether(call))) return false;
-        this.add({ call, stored: call, erasures, storedAt: performance.now() });
-        onAppend();
-        return true;
-      },
-    };
+  /** `erasures` must have been counted before the append began. An older count than the true one is safe. */
+  add(appends: readonly Append[], { counts, receipt }: Appended, erasures: number | undefined): void {
+    if (this.appends[0] && !isFresh(this.appends[0])) this.takeAll();
+    if (this.events >= mostEvents) return;
+    const stored = appends.map((one) => ({ ...one, events: one.events.slice(0, counts.get(one.stream)) }));
+    this.appends.push({ stored, receipt, erasures, storedAt: performance.now() });
+    for (const { events } of stored) this.events += events.length;
   }
 
   takeAll(): RecentAppend[] {
@@ -61,17 +45,16 @@ export class RecentAppends {
     this.events = 0;
     return taken;
   }
-
-  private add(append: RecentAppend): void {
-    if (this.appends[0] && !isFresh(this.appends[0])) this.takeAll();
-    if (this.events >= mostEvents) return;
-    this.appends.push(append);
-    for (const { events } of append.stored) this.events += events.length;
-  }
 }
 
 function isFresh({ storedAt }: RecentAppend): boolean {
   return performance.now() - storedAt < mostAgeMs;
+}
+
+export function changesMadeBy(appends: readonly RecentAppend[]): StreamChange[] {
+  return appends.flatMap(({ stored }) =>
+    stored.flatMap(({ stream, events }) => events.slice(-1).map(({ version }) => ({ stream, version }))),
+  );
 }
 
 /** Each participant's events, joined where one append follows on from another. Otherwise the later one stands alone. */

@@ -77,7 +77,7 @@ export class Admissions {
     }
     const standings = await presentStandings(context, present, participantIds, dayOf(context.clock()), "needed");
     const decision = decideGroup(present, participantIds, standings, context.clock());
-    const isStored = decision.appends.length === 0 || (await context.events.store.appendTogether(decision.appends));
+    const isStored = decision.appends.length === 0 || (await context.appendTogether(decision.appends));
     return isStored ? decision : undefined;
   }
 

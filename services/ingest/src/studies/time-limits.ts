@@ -59,8 +59,8 @@ async function timeOutsFor(context: IngestContext, expired: readonly Expired[]):
   });
 }
 
-async function store({ events, project }: IngestContext, appends: readonly Append[]): Promise<void> {
-  const counts = await events.store.append(appends);
+async function store({ append, project }: IngestContext, appends: readonly Append[]): Promise<void> {
+  const counts = await append(appends);
   await project(
     appends.flatMap(({ stream, head }) => {
       const count = counts.get(stream) ?? 0;

@@ -28,8 +28,13 @@ export function dynamoDbEventStore(table: Table, write: Write): EventStore {
       return new Map([...found].map(([stream, head]) => [stream, { head, ids: stored.get(stream) ?? new Set() }]));
     },
 
-    append: async (appends) => new Map(await inParallel(appends, appendOne)),
-    appendTogether: (appends) => write(appends.map(commitOf)),
+    append: async (appends) => ({ counts: new Map(await inParallel(appends, appendOne)) }),
+
+    async appendTogether(appends) {
+      if (!(await write(appends.map(commitOf)))) return undefined;
+      return { counts: new Map(appends.map(({ stream, events }) => [stream, events.length])) };
+    },
+
     // A stream with events takes two actions: its head and its commit.
     mostTogether: actionsPerTransaction / 2 - 2,
     // The table's stream delivers every commit regardless.

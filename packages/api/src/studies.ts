@@ -24,6 +24,8 @@ export const study = z.object({
   excludes: z.array(z.string()),
   quotas: z.array(quota),
   timeLimitSeconds: whole.nullable(),
+  opensAt: instant.nullable().describe("Before this, an active study cannot be taken."),
+  closesAt: instant.nullable().describe("From this on, an active study cannot be taken."),
   workspace,
   updatedAt: instant,
 });
@@ -59,7 +61,7 @@ export const studyParticipantPage = paged
 export const studyCount = z
   .object({
     count: shownCount.describe("How many could take it if it were active and had room."),
-    now: shownCount.describe("How many can take it as it stands, with its status, its places and its full cells."),
+    now: shownCount.describe("How many can take it as it stands, with its status, times, places and full cells."),
     activeNow: shownCount.describe("How many of `now` were active within `activeWithinDays`."),
     activeWithinDays: whole.nullable().describe("The service's default activity window. Null is none."),
     engine: liveEngine,

@@ -122,6 +122,8 @@ export interface StudyFields {
   readonly excludes?: readonly string[] | null;
   readonly quotas?: readonly QuotaFields[] | null;
   readonly timeLimitSeconds?: number | null;
+  readonly opensAt?: string | null;
+  readonly closesAt?: string | null;
   readonly occurredAt?: string;
 }
 

@@ -1,5 +1,6 @@
 export * from "./criteria-size.ts";
 export * from "./in-effect.ts";
+export * from "./opening.ts";
 export * from "./past.ts";
 export * from "./present.ts";
 export * from "./published-study.ts";

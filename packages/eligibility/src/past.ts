@@ -51,6 +51,7 @@ export async function pastStanding(
   return {
     person,
     study,
+    now: moment.at,
     today: dayOf(moment.at),
     catalogue: new Map(filterIds.map((id) => [id, foldQuestion(id, questions.get(questionStream(id)) ?? [])])),
     excluders: await excludersStarted(stores, person, studyId, moment),

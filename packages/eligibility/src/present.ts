@@ -7,7 +7,7 @@ import {
   type StreamHead,
   studyStream,
 } from "@eligo/event-store";
-import { type AdmissionEvent, addToCells, type CellCounts, cellKeys, type Day, notFound } from "@eligo/schema";
+import { type AdmissionEvent, addToCells, type CellCounts, type Clock, cellKeys, dayOf, notFound } from "@eligo/schema";
 import { filtersNamedBy, loadStudy, type ParsedStudy, studiesNamedBy } from "./published-study.ts";
 import type { Stores } from "./stores.ts";
 import { trueParticipants } from "./true-participant.ts";
@@ -87,7 +87,7 @@ export async function presentStandings(
   stores: Stores,
   { study, placesTaken, taken }: PresentStudy,
   participantIds: readonly string[],
-  today: Day,
+  clock: Clock,
   detail: "all" | "needed",
 ): Promise<Map<string, PresentStanding>> {
   const filterIds = filtersNamedBy(study);
@@ -99,13 +99,16 @@ export async function presentStandings(
     return { filterIds: [...filterIds, "date-of-birth"], studyIds: [...studiesNamedBy(study), ...excluders] };
   });
   const catalogue = await readFilters(stores.db, filterIds);
+  // After the reads, however long they took, so that nobody is admitted to a study that has closed meanwhile.
+  const now = clock();
   const standings = new Map<string, PresentStanding>();
   for (const [id, { person, stream, head }] of participants) {
     if (!person) continue;
     standings.set(id, {
       person,
       study,
-      today,
+      now,
+      today: dayOf(now),
       placesTaken,
       taken,
       excluders,

@@ -1,13 +1,14 @@
 import type { QuotaVerdict, Reason } from "@eligo/api";
 import { allOf, type Condition, negate, type Subject } from "@eligo/audience-compiler";
-import { distinct, isBanned, isDeleted, type Study, type StudyStatus } from "@eligo/schema";
+import { distinct, type Instant, isBanned, isDeleted, type Study } from "@eligo/schema";
+import { isOpenAt, type Opening } from "./opening.ts";
 import type { StudyConditions } from "./published-study.ts";
 import { inEveryQuota } from "./quotas/cells.ts";
 
 /** A study as the rule sees it. */
 export interface Offer {
   readonly id: string;
-  readonly status: StudyStatus;
+  readonly opening: Opening;
   readonly places: number | null;
   readonly placesTaken: number;
   /** The studies that it excludes, and those that exclude it. */
@@ -28,20 +29,21 @@ export function conflictsStarted({ conflicts }: Offer, { history }: Subject): st
 const obstacles = {
   banned: (_, { person }) => isBanned(person),
   deleted: (_, { person }) => isDeleted(person),
-  study_not_active: ({ status }) => status !== "active",
+  study_not_active: ({ opening }, _, now) => !isOpenAt(opening, now),
   study_full: isFull,
   already_started: ({ id }, { history }) => history.flagsOf(id) !== 0,
   excluded: (offer, subject) => conflictsStarted(offer, subject).length > 0,
-} satisfies Partial<Record<Reason, (offer: Offer, subject: Subject) => boolean>>;
+} satisfies Partial<Record<Reason, (offer: Offer, subject: Subject, now: Instant) => boolean>>;
 
 export function reasonsAgainst(
   offer: Offer,
   subject: Subject,
+  now: Instant,
   meetsCriteria: boolean,
   quotas: readonly QuotaVerdict[],
 ): Reason[] {
   const reasons = Object.entries(obstacles).flatMap(([reason, holds]) =>
-    holds(offer, subject) ? [reason as Reason] : [],
+    holds(offer, subject, now) ? [reason as Reason] : [],
   );
   if (!meetsCriteria) reasons.push("criteria_not_met");
   for (const reason of ["no_quota_cell", "quota_full"] as const) {
@@ -52,6 +54,11 @@ export function reasonsAgainst(
 
 export function isFull({ places, placesTaken }: Offer): boolean {
   return places !== null && placesTaken >= places;
+}
+
+/** Whether the study takes anybody at all just now. */
+export function isTaking(offer: Offer, now: Instant): boolean {
+  return isOpenAt(offer.opening, now) && !isFull(offer);
 }
 
 /**

@@ -26,6 +26,8 @@ export function shownStudy(study: Study): Api.Study {
     excludes: [...study.excludes],
     quotas,
     timeLimitSeconds: study.timeLimitSeconds ?? null,
+    opensAt: study.opensAt ?? null,
+    closesAt: study.closesAt ?? null,
     workspace: study.workspace ?? null,
     updatedAt,
   };

@@ -1,12 +1,15 @@
 import type { QuotaVerdict, Reason } from "@eligo/api";
 import { type AudienceContext, type Explanation, explain, matches, Subject } from "@eligo/audience-compiler";
-import type { CellCounts, Participant } from "@eligo/schema";
+import type { CellCounts, Instant, Participant } from "@eligo/schema";
+import { openingOf } from "./opening.ts";
 import { conditionsOf, type ParsedStudy } from "./published-study.ts";
 import { quotaVerdictOn } from "./quotas/cells.ts";
 import { conflictsOf, conflictsStarted, reasonsAgainst } from "./rule.ts";
 
 /** Everything that decides one participant's eligibility for one study, all as of the same moment. */
 export interface Standing extends AudienceContext {
+  /** That moment. It lies in `today`. */
+  readonly now: Instant;
   readonly person: Participant;
   readonly study: ParsedStudy;
   readonly placesTaken: number;
@@ -25,11 +28,11 @@ export interface Verdict {
 
 /** A caller with many participants passes the study's `conditions`, so that they are made once. */
 export function verdictOn(standing: Standing, conditions = conditionsOf(standing.study, standing)): Verdict {
-  const { person, study, placesTaken, taken, excluders } = standing;
+  const { now, person, study, placesTaken, taken, excluders } = standing;
   const subject = new Subject(person);
-  const offer = { ...study, placesTaken, conflicts: conflictsOf(study, excluders) };
+  const offer = { ...study, opening: openingOf(study), placesTaken, conflicts: conflictsOf(study, excluders) };
   const quotas = conditions.quotas.map((quota) => quotaVerdictOn(quota, subject, taken));
-  const reasons = reasonsAgainst(offer, subject, matches(conditions.criteria, subject), quotas);
+  const reasons = reasonsAgainst(offer, subject, now, matches(conditions.criteria, subject), quotas);
   const started = conflictsStarted(offer, subject);
   const excludedBy = started.length > 0 ? started.sort() : undefined;
   return { reasons, excludedBy, quotas, explain: () => explain(study.criterion, subject, standing) };

@@ -6,7 +6,7 @@ import { failures } from "./failures.ts";
 const reasonTexts: Record<Reason, string> = {
   banned: "They are banned.",
   deleted: "They are deleted.",
-  study_not_active: "The study is paused or closed.",
+  study_not_active: "The study is paused, closed or not open yet.",
   study_full: "Every place is taken.",
   already_started: "They have already started this study.",
   excluded: "They started a study that cannot be taken together with this one.",

@@ -81,6 +81,9 @@ export interface StudyDefinition {
   readonly excludes: readonly string[];
   readonly quotas?: readonly QuotaDefinition[];
   readonly timeLimitSeconds?: number | null;
+  /** In ISO 8601. An active study can be taken from `opensAt` until just before `closesAt`. */
+  readonly opensAt?: string | null;
+  readonly closesAt?: string | null;
   /** Every `StudyPublished` repeats the workspace of the first. */
   readonly workspace?: string;
 }

@@ -1,6 +1,6 @@
 import { type ParsedStudy, presentStandings, presentStudy } from "@eligo/eligibility";
 import { studyStream } from "@eligo/event-store";
-import { dayOf, distinct, EligoError } from "@eligo/schema";
+import { distinct, EligoError } from "@eligo/schema";
 import type { IngestContext } from "../context.ts";
 import { retryOnConflict } from "../events/retry-on-conflict.ts";
 import { type Admitted, type Decision, decideGroup, type Outcome } from "./decide-group.ts";
@@ -75,8 +75,8 @@ export class Admissions {
       await context.project([{ stream: studyStream(queue.studyId), version: present.studyHead.version }]);
       return undefined;
     }
-    const standings = await presentStandings(context, present, participantIds, dayOf(context.clock()), "needed");
-    const decision = decideGroup(present, participantIds, standings, context.clock());
+    const standings = await presentStandings(context, present, participantIds, context.clock, "needed");
+    const decision = decideGroup(present, participantIds, standings);
     const isStored = decision.appends.length === 0 || (await context.appendTogether(decision.appends));
     return isStored ? decision : undefined;
   }

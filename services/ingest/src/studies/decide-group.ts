@@ -15,7 +15,6 @@ import {
   EligoError,
   formatInstant,
   holdsPlace,
-  type Instant,
   isBanned,
   isDeleted,
   notFound,
@@ -42,7 +41,6 @@ export function decideGroup(
   { study, studyHead, admissionsHead, placesTaken, taken: takenBefore }: PresentStudy,
   participantIds: readonly string[],
   standings: ReadonlyMap<string, PresentStanding>,
-  now: Instant,
 ): Decision {
   const studyId = study.id;
   let conditions: StudyConditions | undefined;
@@ -51,7 +49,7 @@ export function decideGroup(
   const counted: Unstamped[] = [];
 
   const decide = (participantId: string, standing: PresentStanding): Outcome => {
-    const { person, participantStream: stream, participantHead: head } = standing;
+    const { now, person, participantStream: stream, participantHead: head } = standing;
     const checked = { studyVersion: study.version, participantVersion: person.version };
     if (isStillAdmitted(standing)) return { isNew: false, ...checked, change: { stream, version: person.version } };
     conditions ??= conditionsOf(study, standing);
@@ -80,7 +78,8 @@ export function decideGroup(
     const standing = standings.get(id);
     outcomes.set(id, standing ? decide(id, standing) : notFound("participant", id));
   }
-  if (starts.length === 0) return { outcomes, appends: [] };
+  const now = starts[0]?.events[0]?.recordedAt;
+  if (now === undefined) return { outcomes, appends: [] };
   const onStudy = [
     stamp(admissionsStream(studyId), admissionsHead, counted, now),
     stamp(studyStream(studyId), studyHead, [], now),

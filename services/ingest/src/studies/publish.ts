@@ -8,6 +8,7 @@ import {
   type GivenQuota,
   loadStudy,
   type ParsedStudy,
+  requireOpeningBeforeClosing,
   requirePlacesForWeights,
 } from "@eligo/eligibility";
 import { readHead, studyStream } from "@eligo/event-store";
@@ -65,6 +66,7 @@ export async function writeStudy(context: IngestContext, write: StudyWrite): Pro
     if (event.occurredAt < (head.latestAt ?? -Infinity)) await checkBackdated(context, event);
     const study = foldStudy([...inEffect, event]) as Study;
     requirePlacesForWeights(study.quotas ?? [], study.places);
+    requireOpeningBeforeClosing(study, write.given.closesAt ? "/closesAt" : "/opensAt");
     return (await withinCriteriaLimits(context, study, () => appendLive(context, append))) ? study : undefined;
   });
 }

@@ -1,11 +1,21 @@
 import { writtenStudy } from "@eligo/api";
 import { criteriaOfCells, loadStudy, shownStudy } from "@eligo/eligibility";
 import { criteriaField, etag, nameField, placesField, quotasField, Reply, type Route, route } from "@eligo/http";
-import { idField, instantField, parseInstant, type StudyEvent, studyStatuses } from "@eligo/schema";
+import {
+  formatInstant,
+  type Instant,
+  idField,
+  instantField,
+  parseInstant,
+  type StudyEvent,
+  studyStatuses,
+} from "@eligo/schema";
 import { z } from "zod";
 import { warningsAbout } from "../audiences/criteria.ts";
 import type { IngestContext } from "../context.ts";
 import { type GivenStudy, writeStudy } from "./publish.ts";
+
+const timeField = instantField.transform((text) => formatInstant(parseInstant(text) as Instant)).nullish();
 
 const studyFields = z.strictObject({
   criteria: criteriaField.optional(),
@@ -15,6 +25,8 @@ const studyFields = z.strictObject({
   excludes: z.array(idField).max(10_000).nullish(),
   quotas: quotasField,
   timeLimitSeconds: z.int32().min(1).nullish(),
+  opensAt: timeField,
+  closesAt: timeField,
   occurredAt: instantField.nullish(),
 });
 
@@ -27,6 +39,8 @@ const defaults: GivenStudy = {
   excludes: [],
   quotas: [],
   timeLimitSeconds: null,
+  opensAt: null,
+  closesAt: null,
 };
 
 function withNullsCleared(fields: object): Partial<GivenStudy> {

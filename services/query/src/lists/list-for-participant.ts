@@ -1,7 +1,7 @@
 import { matches, Subject } from "@eligo/audience-compiler";
 import { type KeptParticipant, type KeptRow, keptFrom, prepared, shareRuns } from "@eligo/database";
-import { isFull } from "@eligo/eligibility";
-import { firstIndex, groupBy, isBanned, isDeleted, notFound } from "@eligo/schema";
+import { isTaking } from "@eligo/eligibility";
+import { firstIndex, groupBy, type Instant, isBanned, isDeleted, notFound } from "@eligo/schema";
 import type { LiveContext } from "../context.ts";
 import type { ListedOffer, Offers } from "../live/studies.ts";
 import { mostTestedAlone, OfferTests } from "./offer-tests.ts";
@@ -49,7 +49,9 @@ export class StudyLister {
     const row = this.matches?.rowOf(participantId, offers);
     const isKnown = row?.apart.length === 0;
     this.noteSource(isKnown ? "memory" : "postgres");
-    return isKnown ? pageOf(offers, row.met, request) : this.withKeptState(participantId, request);
+    return isKnown
+      ? pageOf(offers, row.met, request, this.context.clock())
+      : this.withKeptState(participantId, request);
   }
 
   /** Does ahead of time what the first list from Postgres would have to do. */
@@ -59,7 +61,7 @@ export class StudyLister {
   }
 
   private async withKeptState(participantId: string, request: PageRequest): Promise<StudyPage> {
-    const { studies, catalogue } = this.context;
+    const { studies, catalogue, clock } = this.context;
     const correct = this.matches?.beginCorrection();
     const kept = await this.readKept(participantId);
     if (!kept || isDeleted(kept.person)) throw notFound("participant", participantId);
@@ -79,11 +81,12 @@ export class StudyLister {
         offers,
         all.sort((a, b) => a - b),
         request,
+        clock(),
       );
     }
     const met = this.tests.metBy(subject, offers);
     if (!row) correct?.(kept.number, offers, subject, met);
-    return pageOf(offers, met.filter(findsRoom), request);
+    return pageOf(offers, met.filter(findsRoom), request, clock());
   }
 
   private async readKept(participantId: string): Promise<KeptParticipant | undefined> {
@@ -101,12 +104,12 @@ export class StudyLister {
   }
 }
 
-function pageOf({ all }: Offers, met: readonly number[], { limit, after }: PageRequest): StudyPage {
+function pageOf({ all }: Offers, met: readonly number[], { limit, after }: PageRequest, now: Instant): StudyPage {
   const first = after === undefined ? 0 : firstIndex(all.length, (index) => (all[index] as ListedOffer).id > after);
   const studies: ListedOffer[] = [];
   for (const index of met) {
     const offer = all[index] as ListedOffer;
-    if (index < first || isFull(offer)) continue;
+    if (index < first || !isTaking(offer, now)) continue;
     if (studies.length === limit) return { studies, hasMore: true };
     studies.push(offer);
   }

@@ -5,8 +5,10 @@ import {
   conditionsOf,
   conflictsOf,
   filtersNamedBy,
+  isOpenAround,
   loadStudies,
   type Offer,
+  openingOf,
   type ParsedStudy,
   type Quota,
   type Room,
@@ -41,7 +43,7 @@ export interface ListedOffer extends Offer {
 }
 
 export interface Offers {
-  /** The active studies, in order of id. */
+  /** The active studies that are open at some time today or tomorrow, in order of id. */
   readonly all: readonly ListedOffer[];
   readonly today: Day;
 }
@@ -170,16 +172,16 @@ export class LiveStudies implements Follower {
     const all: ListedOffer[] = [];
     const active = [...this.entries].filter(([, { study }]) => study);
     for (const [id, entry] of active.sort(([a], [b]) => (a < b ? -1 : 1))) {
-      if (!entry.study) continue;
+      if (!entry.study || !isOpenAround(openingOf(entry.study), context.today)) continue;
       const conflicts = conflictsOf(entry, excluders.get(id) ?? []);
       if (!entry.offer || !entry.conditions || !isDeepStrictEqual(entry.offer.conflicts, conflicts)) {
-        const { name, status, places } = entry.study;
+        const { name, places } = entry.study;
         entry.conditions ??= conditionsOf(entry.study, context);
         const { quotas } = entry.conditions;
         const condition = whoMayTake({ id, conflicts }, entry.conditions);
         entry.offer = {
           id,
-          status,
+          opening: openingOf(entry.study),
           places,
           placesTaken: entry.placesTaken,
           conflicts,

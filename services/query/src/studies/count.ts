@@ -1,6 +1,15 @@
 import type { StudyCount } from "@eligo/api";
 import { activeWithin, allOf, everybody, nobody } from "@eligo/audience-compiler";
-import { conditionsOf, conflictsOf, isFull, leavesOfStudy, loadStudy, roomIn, whoMayTake } from "@eligo/eligibility";
+import {
+  conditionsOf,
+  conflictsOf,
+  isTaking,
+  leavesOfStudy,
+  loadStudy,
+  openingOf,
+  roomIn,
+  whoMayTake,
+} from "@eligo/eligibility";
 import { refuseIds } from "@eligo/http";
 import type { Asker } from "../audiences/audience.ts";
 import { Disclosure } from "../audiences/disclosure.ts";
@@ -15,9 +24,10 @@ export async function countEligible(context: QueryContext, published: Published,
   const present = context.present();
   for (const { filterId } of leavesOfStudy(study)) refuseIds(asker.caller, filterId);
 
-  const offer = { ...study, placesTaken, conflicts: conflictsOf(study, context.studies.excludersOf(study.id)) };
+  const conflicts = conflictsOf(study, context.studies.excludersOf(study.id));
+  const offer = { ...study, opening: openingOf(study), placesTaken, conflicts };
   const conditions = conditionsOf(study, present);
-  const isOpen = study.status === "active" && !isFull(offer);
+  const isOpen = isTaking(offer, context.clock());
   const could = whoMayTake(offer, conditions);
   const can = isOpen ? allOf([could, roomIn(conditions.quotas, taken)?.condition ?? everybody]) : nobody;
   const canAndActive = allOf([can, activeWithin(activeWithinDays, present.today)]);

@@ -44,7 +44,7 @@ function withNames(verdict: QuotaVerdict, quotas: readonly QuotaDefinition[]): Q
 
 async function standingNow(context: QueryContext, participantId: string, studyId: string): Promise<PresentStanding> {
   const study = await presentStudy(context, studyId);
-  const standings = await presentStandings(context, study, [participantId], context.present().today, "all");
+  const standings = await presentStandings(context, study, [participantId], context.clock, "all");
   const standing = standings.get(participantId);
   if (!standing) throw notFound("participant", participantId);
   return standing;

@@ -3,6 +3,25 @@ import { answered, onBothEngines, times } from "./common.ts";
 
 const select = (filterId, ...selectedValues) => ({ type: "SELECT", filterId, selectedValues });
 
+/** Each of some people races for six studies over some processes, under a panel rule that lets them start `most`. */
+export async function expectCapHeld(writers, reader, capFor, most) {
+  const [people, studies] = [times(8, (n) => `eager${n}`), times(6, (n) => `capped${n}`)];
+  await writers[0].ingest(people.map((id) => answered(id, "eager", "yes")));
+  for (const id of studies) await writers[0].ok("PUT", `/v1/studies/${id}`, { criteria: select("eager", "yes") });
+  await writers[0].ok("PUT", "/v1/panel-rule", { criteria: capFor(studies) });
+  const admit = (participantId, study, nth) =>
+    writers[nth % writers.length].send("POST", `/v1/studies/${study}/admissions`, { participantId });
+  const replies = await Promise.all(people.map((id) => Promise.all(studies.map((one, nth) => admit(id, one, nth)))));
+  for (const [index, own] of replies.entries()) {
+    const outcomes = own.map(({ status, body }) => body.error?.reasons?.join() ?? status).sort();
+    expect(outcomes).toEqual([...Array(most).fill(201), ...Array(6 - most).fill("panel_rule_not_met")]);
+    expect((await reader.ok("GET", `/v1/participants/${people[index]}/studies`)).studies).toEqual([]);
+  }
+  await writers[0].ok("PUT", "/v1/panel-rule", { criteria: { type: "AND", criteria: [] } });
+}
+
+export const oneOfThem = (studies) => ({ type: "NOT", criteria: select("studies-started", ...studies) });
+
 /**
  * 200 requests race over some processes for two studies that exclude each other, while the same people's streams keep
  * moving. Admissions are decided in groups, so this is more than one group on either store.

@@ -2,8 +2,8 @@ import { and, range, select } from "@eligo/client";
 import { runSql, startEligo } from "@eligo/test-support";
 import { expect, onTestFinished, test } from "vitest";
 import { answered, open } from "./common.ts";
-import { declarations, event, now, sample, study, studyIds, times } from "./model/generate.ts";
-import { reasonsFor, replay } from "./model/naive.ts";
+import { criteria, declarations, event, now, sample, study, studyIds, times } from "./model/generate.ts";
+import { matches, reasonsFor, replay } from "./model/naive.ts";
 
 const eligibility = (eligo, id, studyId, query = "") =>
   eligo.ok(
@@ -42,10 +42,17 @@ test.each([1, 2])("the past, the present, the list and admission agree with a na
   }
 
   const { studies } = versions[1];
+  // One that holds back some people, and not most.
+  const everyone = replay(sent, now);
+  const rule = sample(criteria, 100, seed).find((one) => {
+    const held = everyone.filter((person) => !matches(one, person, now)).length;
+    return held >= 3 && held <= 8;
+  });
+  await eligo.ok("PUT", "/v1/panel-rule", { criteria: rule });
   const outcomes = new Set();
   for (const [place, { id }] of replay(sent, now).entries()) {
     const people = replay(sent, now);
-    const reasons = (studyId) => reasonsFor(people[place], studyId, studies, people, now);
+    const reasons = (studyId) => reasonsFor(people[place], studyId, studies, people, now, rule);
     const allowed = studyIds.filter((studyId) => reasons(studyId).length === 0).sort();
     const listed = await eligo.ok("GET", `/v1/participants/${encodeURIComponent(id)}/studies`);
     expect(listed.studies.map((one) => one.id)).toEqual(allowed);

@@ -5,7 +5,7 @@ import { clusterOf, openLocalPostgres, runningPort } from "@eligo/local-postgres
 import { createDatabase, runEligo, runSql, serveEligo, temporaryFolder } from "@eligo/test-support";
 import { expect, onTestFinished, test } from "vitest";
 import { answered, onBothEngines, times } from "./common.ts";
-import { expectCrowdAdmittedExactly } from "./crowd.ts";
+import { expectCapHeld, expectCrowdAdmittedExactly, oneOfThem } from "./crowd.ts";
 import { expectQuotasFilledExactly, expectTimeOutsRecordedOnce } from "./quota-crowd.ts";
 
 // Real processes, really killed. Each test ends by comparing the read model with a replay of the events.
@@ -161,6 +161,7 @@ test("two processes project at once, and racing admissions respect exclusions, p
   expect(await onBothEngines(first, select("studies-started", ["a", "b"], { match: "all" }))).toEqual([0, 0]);
   expect(await onBothEngines(services[1], select("studies-started", "few"))).toEqual([7, 7]);
   await expectCrowdAdmittedExactly(services, first);
+  await expectCapHeld(services, first, oneOfThem, 1);
   await expectQuotasFilledExactly(services, first);
   await expectTimeOutsRecordedOnce(services, first);
   await expectReplayAgrees([], environment);

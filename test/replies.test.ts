@@ -18,6 +18,8 @@ const requests = [
   ...["", "/a"].map((rest) => ["GET", `/v1/audiences${rest}`]),
   ["PUT", "/v1/studies/s", { criteria: saved("a") }],
   ["PATCH", "/v1/studies/s", { places: 5, quotas, timeLimitSeconds: 600 }],
+  ["PUT", "/v1/panel-rule", { criteria }],
+  ["GET", "/v1/panel-rule"],
   ["DELETE", "/v1/audiences/a"],
   ["GET", "/v1/participants/p/studies"],
   ["GET", "/v1/participants/p/studies/s/eligibility"],

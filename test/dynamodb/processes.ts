@@ -2,7 +2,7 @@ import { connect } from "@eligo/database";
 import { runEligo, runSql } from "@eligo/test-support";
 import { beforeAll, describe, expect, test } from "vitest";
 import { ingestRoutes } from "../../infra/aws/ingest-routes.ts";
-import { expectCrowdAdmittedExactly } from "../crowd.ts";
+import { expectCapHeld, expectCrowdAdmittedExactly, oneOfThem } from "../crowd.ts";
 import { expectQuotasFilledExactly, expectTimeOutsRecordedOnce } from "../quota-crowd.ts";
 import { answer, asProcess, balanced, emptyStores, eventually, select, startCluster } from "./cluster.ts";
 
@@ -71,6 +71,7 @@ export function onFourProcesses(servers) {
     });
 
     test("admit a crowd exactly", () => expectCrowdAdmittedExactly(ingests, reader));
+    test("hold each person to the panel rule", () => expectCapHeld(ingests, reader, oneOfThem, 1));
 
     test("fill quotas exactly", () => expectQuotasFilledExactly(ingests, reader));
 

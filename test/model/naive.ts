@@ -132,7 +132,7 @@ export function audienceOf(people, { criteria, activeWithinDays }, now) {
   );
 }
 
-export function reasonsFor(person, studyId, studies, people, now) {
+export function reasonsFor(person, studyId, studies, people, now, panelRule) {
   const { criteria, status = "active", places = null, excludes = [] } = studies[studyId];
   const has = (who, list, id) => who.data.get(`studies-${list}`)?.includes(id) ?? false;
   const holds = (who) =>
@@ -149,6 +149,7 @@ export function reasonsFor(person, studyId, studies, people, now) {
     already_started: has(person, "started", studyId),
     excluded: conflicts.some((id) => has(person, "started", id)),
     criteria_not_met: !matches(criteria, person, now),
+    panel_rule_not_met: panelRule !== undefined && !matches(panelRule, person, now),
   };
   return Object.keys(reasons).filter((reason) => reasons[reason]);
 }

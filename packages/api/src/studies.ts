@@ -94,11 +94,23 @@ export const reason = z
     "already_started",
     "excluded",
     "criteria_not_met",
+    "panel_rule_not_met",
     "no_quota_cell",
     "quota_full",
     "not_yet_known",
   ])
   .meta({ id: "Reason" });
+
+export const panelRuleReply = z
+  .object({
+    version: whole.describe("0 until a rule is first set."),
+    criteria: audienceTree,
+    updatedAt: instant.nullable(),
+    warnings: z.array(z.string()).describe("The values in the criteria that nobody holds."),
+  })
+  .meta({ id: "PanelRule" });
+
+const ruleVersion = whole.optional().describe("The version of the panel rule that was checked, if one had been set.");
 
 export const eligibilityReply = z
   .object({
@@ -111,8 +123,10 @@ export const eligibilityReply = z
       .describe("With the reason `not_yet_known`: which of the two had no event by then."),
     quotas: z.array(quotaVerdict).optional().describe("If the study has quotas: what each makes of the participant."),
     explanation: explanationTree.nullable().describe("Null with the reason `not_yet_known`."),
+    ruleExplanation: explanationTree.optional().describe("With the reason `panel_rule_not_met`: the rule, explained."),
     participantVersion: whole.optional(),
     studyVersion: whole.optional(),
+    ruleVersion,
   })
   .meta({ id: "Eligibility" });
 
@@ -122,6 +136,7 @@ export const admissionReply = z
     studyId: z.string(),
     studyVersion: whole,
     participantVersion: whole,
+    ruleVersion,
     cells: takenCells.optional(),
     expiresAt: instant.optional().describe("With a time limit: when the place is given up, unless they have finished."),
   })
@@ -138,6 +153,7 @@ export type StudyParticipantPage = z.output<typeof studyParticipantPage>;
 export type StudyCount = z.output<typeof studyCount>;
 export type StudyProgress = z.output<typeof studyProgress>;
 export type StudyList = z.output<typeof studyList>;
+export type PanelRule = z.output<typeof panelRuleReply>;
 export type Reason = z.output<typeof reason>;
 export type Eligibility = z.output<typeof eligibilityReply>;
 export type Admission = z.output<typeof admissionReply>;

@@ -122,6 +122,15 @@ export class EligoClient {
     return this.json("GET", `${study(studyId)}/count`);
   }
 
+  /** Sets what everyone must meet to take any study. `and()` lifts the rule. */
+  putPanelRule(criteria: Audience, precondition?: Api.Precondition): Promise<Api.PanelRule> {
+    return this.json("PUT", "/v1/panel-rule", { json: { criteria }, ...ifMatch(precondition) });
+  }
+
+  getPanelRule(): Promise<Api.PanelRule> {
+    return this.json("GET", "/v1/panel-rule");
+  }
+
   /** Throws `not_eligible`, with the `reasons`, if they may not start. */
   async admit(participantId: string, studyId: string): Promise<Api.Admission> {
     return this.json("POST", `${study(studyId)}/admissions`, { json: { participantId } });

@@ -22,6 +22,7 @@ export type {
   Lookup,
   Matches,
   Paged,
+  PanelRule,
   ParticipantDocument,
   ParticipantStatus,
   Quota,

@@ -1,7 +1,8 @@
 import type { Db } from "./driver.ts";
 
-/** `read-model-only` is present when a generated panel was loaded without its events. */
-export type SettingName = "panel" | "read-model-only" | "loadgen" | "rebuild" | "token-secret" | "upgrade";
+/** `read-model-only` is present when a generated panel was loaded without its events. `panel-rule` is projected. */
+export type SettingName =
+  "panel" | "panel-rule" | "read-model-only" | "loadgen" | "rebuild" | "token-secret" | "upgrade";
 
 export async function readSetting(db: Db, name: SettingName): Promise<string | undefined> {
   return (await db.selectFrom("setting").select("value").where("name", "=", name).executeTakeFirst())?.value;

@@ -9,7 +9,6 @@ import {
   groupBy,
   importedField,
   type Moment,
-  type QuestionEvent,
   type StoredEvent,
   type Study,
   type StudyEvent,
@@ -50,10 +49,10 @@ const lastSetters = `
   where named.field = '' or setter.field is not null`;
 
 /**
- * For streams of studies or questions, the few events that give the same fold as all of their events by that moment.
+ * For streams of studies, questions or the panel rule, the few events that give the same fold as all of their events by that moment.
  * The read model says which those are, as far as it has been projected, and the rest of each stream is read.
  */
-export async function eventsInEffect<Body extends StudyEvent | QuestionEvent>(
+export async function eventsInEffect<Body extends FieldEvent["body"]>(
   db: Db,
   store: EventStore,
   streams: readonly string[],

@@ -1,6 +1,7 @@
 export * from "./criteria-size.ts";
 export * from "./in-effect.ts";
 export * from "./opening.ts";
+export * from "./panel-rule.ts";
 export * from "./past.ts";
 export * from "./present.ts";
 export * from "./published-study.ts";
@@ -15,4 +16,5 @@ export * from "./stores.ts";
 export * from "./true-participant.ts";
 export * from "./verdict.ts";
 export * from "./warnings/holders.ts";
+export * from "./warnings/stored-criteria.ts";
 export * from "./warnings/value-warnings.ts";

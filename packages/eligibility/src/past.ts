@@ -22,6 +22,7 @@ import {
 } from "@eligo/schema";
 import { sql } from "kysely";
 import { eventsInEffect, studyAt } from "./in-effect.ts";
+import { panelRuleAt } from "./panel-rule.ts";
 import { filtersNamedBy, loadStudy } from "./published-study.ts";
 import type { Stores } from "./stores.ts";
 import { pastParticipant } from "./true-participant.ts";
@@ -46,11 +47,13 @@ export async function pastStanding(
   if (!definition) return { notYetKnown: ["study"] };
 
   const study = await loadStudy(db, definition);
-  const filterIds = filtersNamedBy(study);
+  const rule = await panelRuleAt(stores, moment);
+  const filterIds = distinct([...filtersNamedBy(study), ...rule.filterIds]);
   const questions = await eventsInEffect<QuestionEvent>(db, events.store, filterIds.map(questionStream), moment);
   return {
     person,
     study,
+    rule,
     now: moment.at,
     today: dayOf(moment.at),
     catalogue: new Map(filterIds.map((id) => [id, foldQuestion(id, questions.get(questionStream(id)) ?? [])])),

@@ -90,15 +90,27 @@ export function leavesOfStudy(study: ParsedStudy): LeafCriterion[] {
 }
 
 export function filtersNamedBy(study: ParsedStudy): string[] {
-  return distinct(leavesOfStudy(study).map(({ filterId }) => filterId));
+  return filtersIn(leavesOfStudy(study));
 }
 
 /** The study itself, those it excludes, and those in its criteria and cells. The projector gives them all a number. */
 export function studiesNamedBy(study: ParsedStudy): string[] {
-  const listed = leavesOfStudy(study).flatMap((leaf) =>
+  return distinct([study.id, ...study.excludes, ...studiesIn(leavesOfStudy(study))]);
+}
+
+export function filtersIn(leaves: readonly LeafCriterion[]): string[] {
+  return distinct(leaves.map(({ filterId }) => filterId));
+}
+
+export function studiesIn(leaves: readonly LeafCriterion[]): string[] {
+  return leaves.flatMap((leaf) =>
     leaf.kind === "select" && isList(leaf.filterId) && leaf.filterId !== "participant-groups"
       ? leaf.values.map(String)
       : [],
   );
-  return distinct([study.id, ...study.excludes, ...listed]);
+}
+
+/** All that decides the conditions of stored criteria: their version, the day, and the declared types of their filters. */
+export function basisOf(version: number, filterIds: readonly string[], { catalogue, today }: AudienceContext): string {
+  return `${version} ${today} ${filterIds.map((filterId) => catalogue.get(filterId)?.declared.dataType).join()}`;
 }

@@ -25,7 +25,7 @@ export function conflictsStarted({ conflicts }: Offer, { history }: Subject): st
   return conflicts.filter((id) => history.flagsOf(id) !== 0);
 }
 
-/** With the study's criteria and quotas, this defines who may take it. */
+/** With the study's criteria and quotas and the panel rule, this defines who may take it. */
 const obstacles = {
   banned: (_, { person }) => isBanned(person),
   deleted: (_, { person }) => isDeleted(person),
@@ -39,13 +39,14 @@ export function reasonsAgainst(
   offer: Offer,
   subject: Subject,
   now: Instant,
-  meetsCriteria: boolean,
+  meets: { readonly criteria: boolean; readonly panelRule: boolean },
   quotas: readonly QuotaVerdict[],
 ): Reason[] {
   const reasons = Object.entries(obstacles).flatMap(([reason, holds]) =>
     holds(offer, subject, now) ? [reason as Reason] : [],
   );
-  if (!meetsCriteria) reasons.push("criteria_not_met");
+  if (!meets.criteria) reasons.push("criteria_not_met");
+  if (!meets.panelRule) reasons.push("panel_rule_not_met");
   for (const reason of ["no_quota_cell", "quota_full"] as const) {
     if (quotas.some((quota) => quota.reason === reason)) reasons.push(reason);
   }
@@ -68,10 +69,12 @@ export function isTaking(offer: Offer, now: Instant): boolean {
 export function whoMayTake(
   { id, conflicts }: Pick<Offer, "id" | "conflicts">,
   { criteria, quotas }: StudyConditions,
+  panelRule: Condition,
 ): Condition {
   const ids = new Set([id, ...conflicts]);
   return allOf([
     criteria,
+    panelRule,
     inEveryQuota(quotas),
     negate({ kind: "entries", filterId: "studies-started", ids, every: false }),
   ]);

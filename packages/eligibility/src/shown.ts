@@ -1,6 +1,6 @@
 import type * as Api from "@eligo/api";
 import { shownForm } from "@eligo/audience-compiler";
-import type { AudienceVersion, Study } from "@eligo/schema";
+import type { AudienceVersion, RuleVersion, Study } from "@eligo/schema";
 import { cellSizes } from "./quotas/sizes.ts";
 
 // Stored definitions as replies show them.
@@ -31,6 +31,10 @@ export function shownStudy(study: Study): Api.Study {
     workspace: study.workspace ?? null,
     updatedAt,
   };
+}
+
+export function shownRule(rule: RuleVersion): Omit<Api.PanelRule, "warnings"> {
+  return { ...rule, criteria: shownForm(rule.criteria) };
 }
 
 export function shownAudience(audience: AudienceVersion): Api.SavedAudience {

@@ -9,6 +9,7 @@ export type StreamKind =
   | "question"
   | "study"
   | "audience"
+  | "panel-rule"
   | "admissions"
   | "former-starters"
   | "imports"
@@ -18,6 +19,7 @@ export type StreamKind =
 export const questionStream = (filterId: string): string => `question/${filterId}`;
 export const studyStream = (studyId: string): string => `study/${studyId}`;
 export const audienceStream = (audienceId: string): string => `audience/${audienceId}`;
+export const panelRuleStream = "panel-rule";
 export const admissionsStream = (studyId: string): string => `admissions/${studyId}`;
 export const formerStartersStream = (studyId: string): string => `former-starters/${studyId}`;
 export const importsStream = "imports";
@@ -27,9 +29,9 @@ export function streamKind(stream: string): StreamKind {
   return stream.split("/", 1)[0] as StreamKind;
 }
 
-/** Whether a stream defines a question, a study or a saved audience. */
+/** Whether a stream defines a question, a study, a saved audience or the panel rule. */
 export function isDefinition(stream: string): boolean {
-  return ["question", "study", "audience"].includes(streamKind(stream));
+  return ["question", "study", "audience", "panel-rule"].includes(streamKind(stream));
 }
 
 /** The filter, study or saved audience that a stream is about. */

@@ -18,6 +18,7 @@ export * from "./read-model/terms.ts";
 export * from "./state/declared-rules.ts";
 export * from "./state/filter-values.ts";
 export * from "./state/imports.ts";
+export * from "./state/panel-rule.ts";
 export * from "./state/participant.ts";
 export * from "./state/participation.ts";
 export * from "./state/question.ts";

@@ -17,6 +17,7 @@ import { createPacker } from "./projection/packer.ts";
 import { createProjector } from "./projection/projector.ts";
 import { projectionRoutes } from "./projection/routes.ts";
 import { admissionRoute } from "./studies/admission-route.ts";
+import { panelRuleRoute } from "./studies/panel-rule-route.ts";
 import { studyRoutes } from "./studies/routes.ts";
 import { recordTimeOuts } from "./studies/time-limits.ts";
 
@@ -99,6 +100,7 @@ export function openIngestService(options: IngestOptions): Service {
       ...eventRoutes({ everyday, bulk }, backpressure(changes, options.maxBacklog)),
       ...importRoutes(bulk),
       ...studyRoutes(definitions),
+      panelRuleRoute(definitions),
       ...savedAudienceRoutes(definitions),
       ...participantRoutes(everyday),
       ...projectionRoutes(everyday, changes),

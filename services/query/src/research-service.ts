@@ -24,6 +24,7 @@ import { feasibilityRoute } from "./quotas/feasibility.ts";
 import { Solver } from "./quotas/solver/solver.ts";
 import { searchRoutes } from "./search/routes.ts";
 import { eligibilityRoutes } from "./studies/eligibility-route.ts";
+import { panelRuleRoute } from "./studies/panel-rule-route.ts";
 import { studyRoutes } from "./studies/routes.ts";
 
 export interface ResearchOptions extends LiveOptions {
@@ -96,6 +97,7 @@ export async function openResearchService(options: ResearchOptions) {
       feasibilityRoute(context),
       ...searchRoutes(context),
       ...studyRoutes(context),
+      panelRuleRoute(context),
       ...eligibilityRoutes(context),
       ...participantRoutes(context),
       ...filterRoutes(context),

@@ -33,6 +33,7 @@ async function run(seed) {
   const seen = { rows: 0, overnight: 0 };
   let today = firstDay;
   let offers = { all: [], today };
+  let panelRule;
 
   const offerOf = (id) => {
     const { audience, room } = studies.get(id);
@@ -41,11 +42,12 @@ async function run(seed) {
   };
   const offer = (isChanged) => {
     const known = (id) => !isChanged(id) && offers.all.find((one) => one.id === id);
-    offers = { all: [...studies.keys()].sort().map((id) => known(id) || offerOf(id)), today };
+    const rule = isChanged("rule") ? panelRule && { condition: conditionOf(panelRule), basis: "any" } : offers.rule;
+    offers = { all: [...studies.keys()].sort().map((id) => known(id) || offerOf(id)), rule, today };
     table.follow(offers);
   };
   const ask = (request) => {
-    const asked = offers.all.find(({ id }) => id === request.studyId);
+    const asked = request.ruleBasis ? offers.rule : offers.all.find(({ id }) => id === request.studyId);
     const { condition } = request.condition ? request : request.part === "room" ? asked.room : asked;
     if (request.condition) seen.overnight++;
     const meets = (number) => matches(condition, subjectOf(people.get(number)));
@@ -79,6 +81,10 @@ async function run(seed) {
       else studies.delete(id);
       offer((other) => other === id);
     },
+    setRule() {
+      panelRule = pick([undefined, pick(audiences), audiences.at(-1)]);
+      offer((id) => id === "rule");
+    },
     midnight() {
       today++;
       offer(() => true);
@@ -94,7 +100,7 @@ async function run(seed) {
     proceed: () => pending.length > 0 && pending.splice(pending.indexOf(pick(pending)), 1)[0](),
     upkeep: () => table.follow(offers),
   };
-  const weights = { answer: 4, move: 2, publish: 2, midnight: 1, correct: 6, proceed: 16, upkeep: 1 };
+  const weights = { answer: 4, move: 2, publish: 2, setRule: 1, midnight: 1, correct: 6, proceed: 18, upkeep: 1 };
   const names = Object.entries(weights).flatMap(([name, weight]) => Array(weight).fill(name));
 
   while (random.length > 10) {
@@ -105,7 +111,7 @@ async function run(seed) {
       if (!row) continue;
       const subject = subjectOf(people.get(number));
       const mayTake = ({ condition, room }) =>
-        matches(condition, subject) && (!room || matches(room.condition, subject));
+        [{ condition }, room, !row.isRuleApart && offers.rule].every((one) => !one || matches(one.condition, subject));
       const wanted = offers.all.flatMap((one, index) => (mayTake(one) && !row.apart.includes(index) ? [index] : []));
       if (row.met.join() !== wanted.join()) expect([seed, number, row.met]).toEqual([seed, number, wanted]);
       if (row.apart.length === 0) seen.rows++;

@@ -11,6 +11,7 @@ const reasonTexts: Record<Reason, string> = {
   already_started: "They have already started this study.",
   excluded: "They started a study that cannot be taken together with this one.",
   criteria_not_met: "They do not meet the criteria.",
+  panel_rule_not_met: "The panel rule holds them back from every study.",
   no_quota_cell: "They fit no cell of one of the quotas.",
   quota_full: "In one of the quotas, every cell that they fit is full.",
   not_yet_known: "The participant or the study did not exist yet on that day.",

@@ -61,6 +61,10 @@ export interface TextLeaf {
 export const everybody: Condition = { kind: "and", children: [] };
 export const nobody: Condition = { kind: "or", children: [] };
 
+export function isEverybody(condition: Condition): boolean {
+  return condition.kind === "and" && condition.children.length === 0;
+}
+
 export function allOf(conditions: readonly Condition[]): Condition {
   return group("and", conditions);
 }

@@ -17,6 +17,8 @@ export interface Admission {
   readonly number: number;
   readonly studyVersion: number;
   readonly participantVersion: number;
+  /** Of the panel rule, if one had been set. */
+  readonly ruleVersion?: number;
   readonly cells?: TakenCells;
   /** In ISO 8601, if the study had a time limit. */
   readonly expiresAt?: string;
@@ -114,6 +116,12 @@ export interface AudienceSaved extends AudienceDefinition {
 
 export type AudienceEvent = AudienceSaved | { readonly type: "AudienceDeleted"; readonly audienceId: string };
 
+/** The panel rule has one stream, whose version is the rule's. Its events are never dated back. */
+export interface PanelRuleEvent {
+  readonly type: "PanelRuleSet";
+  readonly criteria: unknown;
+}
+
 /** The first event of a store. The secret keys the names of participants' streams. */
 export interface InstallationEvent {
   readonly type: "InstallationCreated";
@@ -125,6 +133,7 @@ export type EventBody =
   | QuestionEvent
   | StudyEvent
   | AudienceEvent
+  | PanelRuleEvent
   | AdmissionEvent
   | ImportEvent
   | ImportBatchEvent

@@ -43,6 +43,8 @@ export interface Changes {
   readonly erased?: readonly number[];
   readonly filters?: readonly string[];
   readonly studies?: readonly string[];
+  /** The rule's stream, if the rule has changed. */
+  readonly panelRule?: readonly string[];
   /** Nothing follows these. The entry moves the feed's position, so that a replica is not read before it has them. */
   readonly audiences?: readonly string[];
   /** `taken` is there only if it has changed. */

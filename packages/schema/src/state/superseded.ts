@@ -1,9 +1,15 @@
-import { inOrderOfOccurrence, type QuestionEvent, type StoredEvent, type StudyEvent } from "../events/stored.ts";
+import {
+  inOrderOfOccurrence,
+  type PanelRuleEvent,
+  type QuestionEvent,
+  type StoredEvent,
+  type StudyEvent,
+} from "../events/stored.ts";
 
 // Each field of a study or a question has the value of the event that set it last, in order of occurrence. So however
 // long a stream is, a few of its events give the same fold as all of them. The names of fields are a stored format.
 
-export type FieldEvent = StoredEvent<StudyEvent | QuestionEvent>;
+export type FieldEvent = StoredEvent<StudyEvent | QuestionEvent | PanelRuleEvent>;
 
 /** Stands for all fields at once. */
 export const everyField = "*";
@@ -15,6 +21,7 @@ export function fieldsSetBy({ body }: FieldEvent): string[] {
   switch (body.type) {
     case "StudyPublished":
     case "QuestionCreated":
+    case "PanelRuleSet":
       return [everyField];
     case "StudyChanged":
       return ["updatedAt", ...Object.keys(body).filter((key) => key !== "type" && key !== "studyId")];

@@ -3,14 +3,12 @@ import {
   type Criterion,
   checkAudience,
   countSql,
-  leafCriteria,
-  leavesOf,
   normalise,
   storedForm,
   type WrittenAudience,
 } from "@eligo/audience-compiler";
 import { readFilters } from "@eligo/database";
-import { parseWithSaved, valuesIn, valueWarnings } from "@eligo/eligibility";
+import { parseWithSaved, warningsAbout } from "@eligo/eligibility";
 import { type Caller, fewestShownTo } from "@eligo/http";
 import { dayOf, distinct } from "@eligo/schema";
 import type { IngestContext } from "../context.ts";
@@ -41,14 +39,10 @@ export async function acceptCriteria(
 }
 
 /** The warnings that counts of these criteria would give this caller. */
-export async function warningsAbout(
+export function warningsFor(
   { db, clock, minCount }: IngestContext,
   criteria: readonly Criterion[],
   caller: Caller,
 ): Promise<string[]> {
-  if (criteria.length === 0) return [];
-  const criterion: Criterion = { kind: "and", children: criteria };
-  const catalogue = await readFilters(db, distinct(leafCriteria(criterion).map(({ filterId }) => filterId)));
-  const leaves = criteria.flatMap((one) => leavesOf(normalise(one, { catalogue, today: dayOf(clock()) })));
-  return valueWarnings(valuesIn(db), { asWritten: criterion, leaves, catalogue }, fewestShownTo(caller, minCount));
+  return warningsAbout(db, criteria, dayOf(clock()), fewestShownTo(caller, minCount));
 }

@@ -3,7 +3,7 @@ import { loadCriterion, shownAudience } from "@eligo/eligibility";
 import { criteriaField, etag, nameField, Reply, type Request, type Route, route } from "@eligo/http";
 import { z } from "zod";
 import type { IngestContext } from "../context.ts";
-import { warningsAbout } from "./criteria.ts";
+import { warningsFor } from "./criteria.ts";
 import { type AudienceTarget, deleteAudience, saveAudience } from "./save.ts";
 
 function targetOf({ params, caller, headers }: Request<{ id: string }>): AudienceTarget {
@@ -23,7 +23,7 @@ export function savedAudienceRoutes(context: IngestContext): Route[] {
       async handle(request) {
         const saved = await saveAudience(context, targetOf(request), request.body);
         const criterion = await loadCriterion(context.db, saved.criteria);
-        const warnings = await warningsAbout(context, [criterion], request.caller);
+        const warnings = await warningsFor(context, [criterion], request.caller);
         return new Reply(200, { ...shownAudience(saved), warnings }, etag(saved.version));
       },
     }),

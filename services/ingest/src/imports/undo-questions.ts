@@ -59,7 +59,8 @@ function removeFilters(db: Db, filterIds: readonly string[]): Promise<string[]> 
 const naming = `
   select id from unnest($1::text[], $2::text[]) as filter (id, mention)
   where exists (select from published_study where strpos(definition, mention) > 0)
-    or exists (select from saved_audience_version where strpos(definition, mention) > 0)`;
+    or exists (select from saved_audience_version where strpos(definition, mention) > 0)
+    or exists (select from setting where name = 'panel-rule' and strpos(value, mention) > 0)`;
 
 async function namedInCriteria(db: Db, filterIds: readonly string[]): Promise<string[]> {
   const mentions = filterIds.map((filterId) => `"filterId":${JSON.stringify(filterId)}`);

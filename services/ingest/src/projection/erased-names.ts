@@ -27,8 +27,8 @@ export async function removeUnusedNames(tx: Db, given: Names): Promise<Names> {
     delete from participant_group where id = any(${given.groupIds})
     and not exists (select from group_member where group_number = participant_group.number)`);
 
-  // A published study relies on the number of every study that it names, also through a saved audience. Definitions
-  // hold those ids as JSON strings or as bare numbers, so the search leaves the quotes off.
+  // Studies and the panel rule rely on the number of every study that they name, also through a saved audience.
+  // Definitions hold those ids as JSON strings or as bare numbers, so the search leaves the quotes off.
   const studyIds = await deleted(sql`
     with unstarted as materialized (
       select number, substring(to_json(id)::text from '^"(.*)"$') as escaped_id from study
@@ -37,6 +37,7 @@ export async function removeUnusedNames(tx: Db, given: Names): Promise<Names> {
     delete from study where number in (
       select number from unstarted where not exists (select from published_study where strpos(definition, escaped_id) > 0)
         and not exists (select from saved_audience_version where strpos(definition, escaped_id) > 0)
+        and not exists (select from setting where name = 'panel-rule' and strpos(value, escaped_id) > 0)
     )`);
   return { filterIds, groupIds, studyIds };
 }

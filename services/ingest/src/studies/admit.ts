@@ -1,5 +1,5 @@
-import { type ParsedStudy, presentStandings, presentStudy } from "@eligo/eligibility";
-import { studyStream } from "@eligo/event-store";
+import { noPanelRule, type ParsedStudy, presentStandings, presentStudy } from "@eligo/eligibility";
+import { panelRuleStream, studyStream } from "@eligo/event-store";
 import { distinct, EligoError } from "@eligo/schema";
 import type { IngestContext } from "../context.ts";
 import { retryOnConflict } from "../events/retry-on-conflict.ts";
@@ -27,11 +27,13 @@ const lossesBeforeHalving = 2;
  * Admits those who are waiting for one study together. A group is checked with shared reads, and recorded by one
  * conditional write: to each participant's stream (so no ban or other start slips in), to the study's admissions (so no
  * place is given twice) and on the study's own stream (so it has not changed). If any of them has moved, nothing is
- * stored, and the whole group is decided again.
+ * stored, and the whole group is decided again. The panel rule's stream is left out, since all studies would queue for it.
  */
 export class Admissions {
   private readonly queues = new Map<string, Queue>();
   private readonly readEarlier: ReturnType<typeof earlierAdmissions>;
+  /** The version that the last group of any study saw. */
+  private rule = noPanelRule;
 
   constructor(private readonly context: IngestContext) {
     this.readEarlier = earlierAdmissions(context.db);
@@ -75,7 +77,14 @@ export class Admissions {
       await context.project([{ stream: studyStream(queue.studyId), version: present.studyHead.version }]);
       return undefined;
     }
-    const standings = await presentStandings(context, present, participantIds, context.clock, "needed");
+    const options = { clock: context.clock, detail: "needed", knownRule: this.rule } as const;
+    const standings = await presentStandings(context, present, participantIds, options);
+    const [first] = standings.values();
+    if (first) this.rule = first.rule;
+    if (first && first.rule.version < present.ruleHead.version) {
+      await context.project([{ stream: panelRuleStream, version: present.ruleHead.version }]);
+      return undefined;
+    }
     const decision = decideGroup(present, participantIds, standings);
     const isStored = decision.appends.length === 0 || (await context.appendTogether(decision.appends));
     return isStored ? decision : undefined;

@@ -50,7 +50,11 @@ export function decideGroup(
 
   const decide = (participantId: string, standing: PresentStanding): Outcome => {
     const { now, person, participantStream: stream, participantHead: head } = standing;
-    const checked = { studyVersion: study.version, participantVersion: person.version };
+    const checked = {
+      studyVersion: study.version,
+      participantVersion: person.version,
+      ruleVersion: standing.rule.version || undefined,
+    };
     if (isStillAdmitted(standing)) return { isNew: false, ...checked, change: { stream, version: person.version } };
     conditions ??= conditionsOf(study, standing);
     const { reasons, excludedBy, quotas } = verdictOn(

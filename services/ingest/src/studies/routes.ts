@@ -11,7 +11,7 @@ import {
   studyStatuses,
 } from "@eligo/schema";
 import { z } from "zod";
-import { warningsAbout } from "../audiences/criteria.ts";
+import { warningsFor } from "../audiences/criteria.ts";
 import type { IngestContext } from "../context.ts";
 import { type GivenStudy, writeStudy } from "./publish.ts";
 
@@ -73,7 +73,7 @@ export function studyRoutes(context: IngestContext): Route[] {
           ...(parsed && fields.criteria ? [parsed.criterion] : []),
           ...(parsed && fields.quotas ? criteriaOfCells(parsed) : []),
         ];
-        const warnings = await warningsAbout(context, given, caller);
+        const warnings = await warningsFor(context, given, caller);
         return new Reply(200, { ...shownStudy(study), warnings }, etag(study.version));
       },
     });

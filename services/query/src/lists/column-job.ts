@@ -14,6 +14,7 @@ export const listsKey = "lists";
 /** A study's condition can be huge, so it is named and not sent. Both threads hold the active studies. */
 export type ColumnRequest =
   | { readonly studyId: string; readonly part: "study" | "room"; readonly fingerprint: string }
+  | { readonly ruleBasis: string }
   | { readonly condition: Condition };
 
 export interface ColumnReply {
@@ -50,7 +51,9 @@ export async function workOutColumn(
 
 function conditionFor({ studies, present }: QueryContext, request: ColumnRequest): Condition | undefined {
   if ("condition" in request) return request.condition;
-  const offer = studies.offers(present()).all.find(({ id }) => id === request.studyId);
+  const { all, rule } = studies.offers(present());
+  if ("ruleBasis" in request) return rule?.basis === request.ruleBasis ? rule.condition : undefined;
+  const offer = all.find(({ id }) => id === request.studyId);
   if (!offer || fingerprintOf(offer, request.part) !== request.fingerprint) return undefined;
   return request.part === "room" ? (offer.room?.condition ?? everybody) : offer.condition;
 }

@@ -27,6 +27,8 @@ const statement = prepared(
   from participant_state where stream = any($1)`,
 );
 
+const noStudies: StudyPage = { studies: [], hasMore: false };
+
 type Row = KeptRow & { history: Buffer };
 
 /** The studies that a participant may take, in order of id. */
@@ -47,7 +49,7 @@ export class StudyLister {
   list(participantId: string, request: PageRequest): StudyPage | Promise<StudyPage> {
     const offers = this.offers();
     const row = this.matches?.rowOf(participantId, offers);
-    const isKnown = row?.apart.length === 0;
+    const isKnown = row?.apart.length === 0 && !row.isRuleApart;
     this.noteSource(isKnown ? "memory" : "postgres");
     return isKnown
       ? pageOf(offers, row.met, request, this.context.clock())
@@ -65,7 +67,7 @@ export class StudyLister {
     const correct = this.matches?.beginCorrection();
     const kept = await this.readKept(participantId);
     if (!kept || isDeleted(kept.person)) throw notFound("participant", participantId);
-    if (isBanned(kept.person)) return { studies: [], hasMore: false };
+    if (isBanned(kept.person)) return noStudies;
 
     const offers = this.offers();
     const subject = new Subject(catalogue.withAnswers(kept), studies.historyOf(kept.history));
@@ -75,6 +77,8 @@ export class StudyLister {
       return !room || matches(room.condition, subject);
     };
     const row = this.matches?.rowOf(participantId, offers);
+    const meetsRule = !offers.rule || matches(offers.rule.condition, subject);
+    if (row && !meetsRule) return noStudies;
     if (row && row.apart.length <= mostTestedAlone) {
       const all = [...row.met, ...row.apart.filter((index) => meets(index) && findsRoom(index))];
       return pageOf(
@@ -86,7 +90,7 @@ export class StudyLister {
     }
     const met = this.tests.metBy(subject, offers);
     if (!row) correct?.(kept.number, offers, subject, met);
-    return pageOf(offers, met.filter(findsRoom), request, clock());
+    return meetsRule ? pageOf(offers, met.filter(findsRoom), request, clock()) : noStudies;
   }
 
   private async readKept(participantId: string): Promise<KeptParticipant | undefined> {

@@ -1,17 +1,28 @@
 import { isDeepStrictEqual } from "node:util";
-import { type AudienceContext, type Condition, longHistory, type StudyHistory } from "@eligo/audience-compiler";
+import {
+  type AudienceContext,
+  type Condition,
+  everybody,
+  isEverybody,
+  longHistory,
+  type StudyHistory,
+} from "@eligo/audience-compiler";
 import { type Db, readNumbers, rows } from "@eligo/database";
 import {
+  basisOf,
   conditionsOf,
   conflictsOf,
   filtersNamedBy,
   isOpenAround,
   loadStudies,
+  noPanelRule,
   type Offer,
   openingOf,
   type ParsedStudy,
   type Quota,
   type Room,
+  type RuleCondition,
+  readPanelRule,
   roomIn,
   type StudyConditions,
   studiesNamedBy,
@@ -33,7 +44,7 @@ import { StaleIds } from "./stale-ids.ts";
 export interface ListedOffer extends Offer {
   /** Its entry in a list, as JSON. Spelling a hundred of these anew would cost more than choosing them. */
   readonly json: string;
-  /** Who could take it if it had room, by `whoMayTake`. The object stays while the study and its conflicts do. */
+  /** Who could take it if it had room and there were no panel rule. The object stays while the study and its conflicts do. */
   readonly condition: Condition;
   /** With its conflicts, this decides its conditions: the study's version, the day, and its filters' declared types. */
   readonly basis: string;
@@ -45,6 +56,8 @@ export interface ListedOffer extends Offer {
 export interface Offers {
   /** The active studies that are open at some time today or tomorrow, in order of id. */
   readonly all: readonly ListedOffer[];
+  /** The panel rule, unless everybody meets it. It is tested once, and not as a part of each offer. */
+  readonly rule?: RuleCondition;
   readonly today: Day;
 }
 
@@ -59,8 +72,10 @@ interface Entry {
   offer?: ListedOffer & { placesTaken: number; room?: Room };
 }
 
-/** Every published study, compiled and ready to be tested against a participant. */
+/** Every published study and the panel rule, compiled and ready to be tested against a participant. */
 export class LiveStudies implements Follower {
+  rule = noPanelRule;
+  private isRuleStale = true;
   private entries = new Map<string, Entry>();
   private numbers = new Map<string, number>();
   private ids = new Map<number, string>();
@@ -95,7 +110,8 @@ export class LiveStudies implements Follower {
     };
   }
 
-  apply({ studies, places = [] }: Changes): void {
+  apply({ studies, panelRule, places = [] }: Changes): void {
+    if (panelRule) this.isRuleStale = true;
     this.stale.add(studies);
     for (const [number, placesTaken, taken] of places) {
       const entry = this.entries.get(this.ids.get(number) ?? "");
@@ -110,9 +126,21 @@ export class LiveStudies implements Follower {
 
   reset(): void {
     this.stale.addAll();
+    this.isRuleStale = true;
   }
 
-  refresh(): Promise<void> {
+  async refresh(): Promise<void> {
+    if (this.isRuleStale) await this.refreshRule();
+    await this.refreshStudies();
+  }
+
+  private async refreshRule(): Promise<void> {
+    const rule = await readPanelRule(this.db);
+    this.addNumbers((await readNumbers(this.db, { study: rule.studyIds })).study);
+    [this.rule, this.isRuleStale, this.cached] = [rule, false, undefined];
+  }
+
+  private refreshStudies(): Promise<void> {
     return this.stale.refresh(async (ids) => {
       const found = await rows(
         this.db,
@@ -133,16 +161,20 @@ export class LiveStudies implements Follower {
         { excludes, placesTaken, taken: taken ?? {}, study: studies.get(id) },
       ]);
       const named = fresh.flatMap(([id, { study }]) => (study ? studiesNamedBy(study) : [id]));
-      const numbers = (await readNumbers(this.db, { study: named })).study;
+      const numbers = (await readNumbers(this.db, { study: ids ? named : [...named, ...this.rule.studyIds] })).study;
 
       if (!ids) [this.entries, this.numbers, this.ids] = [new Map(), new Map(), new Map()];
       for (const [id, entry] of fresh) this.entries.set(id, entry);
-      for (const [id, number] of numbers) {
-        this.numbers.set(id, number);
-        this.ids.set(number, id);
-      }
+      this.addNumbers(numbers);
       this.cached = undefined;
     });
+  }
+
+  private addNumbers(numbers: ReadonlyMap<string, number>): void {
+    for (const [id, number] of numbers) {
+      this.numbers.set(id, number);
+      this.ids.set(number, id);
+    }
   }
 
   /** A condition depends only on the day and on the declared types of its filters, so most changes of the catalogue leave it good. */
@@ -178,7 +210,7 @@ export class LiveStudies implements Follower {
         const { name, places } = entry.study;
         entry.conditions ??= conditionsOf(entry.study, context);
         const { quotas } = entry.conditions;
-        const condition = whoMayTake({ id, conflicts }, entry.conditions);
+        const condition = whoMayTake({ id, conflicts }, entry.conditions, everybody);
         entry.offer = {
           id,
           opening: openingOf(entry.study),
@@ -186,7 +218,7 @@ export class LiveStudies implements Follower {
           placesTaken: entry.placesTaken,
           conflicts,
           condition,
-          basis: basisOf(entry.study, context),
+          basis: basisOf(entry.study.version, filtersNamedBy(entry.study), context),
           quotas,
           room: roomIn(quotas, entry.taken),
           json: JSON.stringify({ id, name }),
@@ -194,13 +226,9 @@ export class LiveStudies implements Follower {
       }
       all.push(entry.offer);
     }
-    return { all, today: context.today };
+    const rule = this.rule.on(context);
+    return { all, rule: isEverybody(rule.condition) ? undefined : rule, today: context.today };
   }
-}
-
-function basisOf(study: ParsedStudy, { catalogue, today }: AudienceContext): string {
-  const types = filtersNamedBy(study).map((filterId) => catalogue.get(filterId)?.declared.dataType);
-  return `${study.version} ${today} ${types.join()}`;
 }
 
 function retypedFilters(before: Catalogue, after: Catalogue): Set<string> {

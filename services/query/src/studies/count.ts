@@ -28,7 +28,7 @@ export async function countEligible(context: QueryContext, published: Published,
   const offer = { ...study, opening: openingOf(study), placesTaken, conflicts };
   const conditions = conditionsOf(study, present);
   const isOpen = isTaking(offer, context.clock());
-  const could = whoMayTake(offer, conditions);
+  const could = whoMayTake(offer, conditions, context.studies.rule.on(present).condition);
   const can = isOpen ? allOf([could, roomIn(conditions.quotas, taken)?.condition ?? everybody]) : nobody;
   const canAndActive = allOf([can, activeWithin(activeWithinDays, present.today)]);
 

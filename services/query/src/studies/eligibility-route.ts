@@ -22,14 +22,15 @@ export function eligibilityRoutes(context: QueryContext): Route[] {
         if ("notYetKnown" in standing)
           return { eligible: false, reasons: ["not_yet_known"], ...standing, explanation: null };
         const { reasons, excludedBy, quotas, explain } = verdictOn(standing);
-        const versions = { participantVersion: standing.person.version, studyVersion: standing.study.version };
         return {
           eligible: reasons.length === 0,
           reasons,
           excludedBy,
           quotas: quotas.length > 0 ? quotas.map((quota) => withNames(quota, standing.study.quotas)) : undefined,
-          explanation: explain(),
-          ...versions,
+          ...explain(),
+          participantVersion: standing.person.version,
+          studyVersion: standing.study.version,
+          ruleVersion: standing.rule.version || undefined,
         };
       },
     }),
@@ -44,7 +45,8 @@ function withNames(verdict: QuotaVerdict, quotas: readonly QuotaDefinition[]): Q
 
 async function standingNow(context: QueryContext, participantId: string, studyId: string): Promise<PresentStanding> {
   const study = await presentStudy(context, studyId);
-  const standings = await presentStandings(context, study, [participantId], context.clock, "all");
+  const options = { clock: context.clock, detail: "all", knownRule: context.studies.rule } as const;
+  const standings = await presentStandings(context, study, [participantId], options);
   const standing = standings.get(participantId);
   if (!standing) throw notFound("participant", participantId);
   return standing;

@@ -1,6 +1,7 @@
 import { shownForm } from "@eligo/audience-compiler";
 import { type Db, rows } from "@eligo/database";
-import { definitionEvents, type EventStore, streamSubject } from "@eligo/event-store";
+import { SavedVersionMissing } from "@eligo/eligibility";
+import { audienceStream, definitionEvents, type EventStore, streamSubject } from "@eligo/event-store";
 import { type AudienceEvent, type AudienceVersion, savedVersion, type Tables } from "@eligo/schema";
 import { sql } from "kysely";
 import type { Start } from "./fields.ts";
@@ -22,6 +23,27 @@ export async function projectAudience(tx: Db, store: EventStore, stream: string,
   }
   if (row.events > 0) isChanged = (await writeLatest(tx, row)) || isChanged;
   return isChanged ? [stream] : [];
+}
+
+/** A catch-up or a rebuild may come to some criteria before the saved audiences that they name. Those are then projected first. */
+export async function withAudiences<Loaded>(
+  tx: Db,
+  store: EventStore,
+  load: () => Promise<Loaded>,
+): Promise<{ loaded: Loaded; audiences: string[] }> {
+  const audiences: string[] = [];
+  for (;;) {
+    try {
+      return { loaded: await load(), audiences };
+    } catch (error) {
+      if (!(error instanceof SavedVersionMissing)) throw error;
+      for (const stream of error.audienceIds.map(audienceStream)) {
+        if (audiences.includes(stream)) throw new Error(`The events of ${stream} lack a version that criteria name.`);
+        await projectAudience(tx, store, stream, "first event");
+        audiences.push(stream);
+      }
+    }
+  }
 }
 
 async function writeVersion(tx: Db, saved: AudienceVersion): Promise<boolean> {

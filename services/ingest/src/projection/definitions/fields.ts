@@ -1,6 +1,6 @@
 import { type Db, execute, plainArray, textArray } from "@eligo/database";
 import { definitionPages, type EventStore } from "@eligo/event-store";
-import { type FieldEvent, fieldsSetBy, type QuestionEvent, type StoredEvent, type StudyEvent } from "@eligo/schema";
+import { type FieldEvent, fieldsSetBy, type StoredEvent } from "@eligo/schema";
 
 /** A projector goes on after the events that the read model has. A rebuild trusts none of it. */
 export type Start = "next event" | "first event";
@@ -14,8 +14,8 @@ const insertion = `
   select * from json_to_recordset($1) as given (stream text, field text, version int4, "occurredAt" int8, "recordedAt" int8)
   order by stream collate "C", version on conflict do nothing`;
 
-/** Notes which fields the events of some studies or questions set, and passes those events on, a page at a time. */
-export async function* noteFields<Body extends StudyEvent | QuestionEvent>(
+/** Notes which fields the events of some definitions set, and passes those events on, a page at a time. */
+export async function* noteFields<Body extends FieldEvent["body"]>(
   tx: Db,
   store: EventStore,
   streams: readonly string[],

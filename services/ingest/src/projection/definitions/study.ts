@@ -6,13 +6,12 @@ import {
   loadStudy,
   mapCriteria,
   type ParsedStudy,
-  SavedVersionMissing,
   studiesNamedBy,
 } from "@eligo/eligibility";
-import { audienceStream, type EventStore, streamSubject } from "@eligo/event-store";
+import { type EventStore, streamSubject } from "@eligo/event-store";
 import { distinct, foldStudy, isId, type Study, type StudyEvent } from "@eligo/schema";
 import { sql } from "kysely";
-import { projectAudience } from "./audience.ts";
+import { withAudiences } from "./audience.ts";
 import { noteFields, type Start } from "./fields.ts";
 
 /** Returns the streams whose rows changed: its own, and those of saved audiences that had to come first. */
@@ -30,32 +29,11 @@ export async function projectStudy(tx: Db, store: EventStore, stream: string, st
   if (!folded) return [];
 
   const study = mapCriteria(folded, shownForm);
-  const { parsed, audiences } = await loadWithAudiences(tx, store, study);
+  const { loaded: parsed, audiences } = await withAudiences(tx, store, () => loadStudy(tx, study));
   await numbersFor(tx, { study: studiesNamedBy(parsed).filter(isId) });
   const earlier = start === "next event" ? await everExcludedBy(tx, streamSubject(stream)) : [];
   const isChanged = await writeStudy(tx, study, parsed, distinct([...earlier, ...excluded]));
   return isChanged ? [...audiences, stream] : audiences;
-}
-
-/** A catch-up or a rebuild may come to a study before the saved audiences that it names. */
-async function loadWithAudiences(
-  tx: Db,
-  store: EventStore,
-  study: Study,
-): Promise<{ parsed: ParsedStudy; audiences: string[] }> {
-  const audiences: string[] = [];
-  for (;;) {
-    try {
-      return { parsed: await loadStudy(tx, study), audiences };
-    } catch (error) {
-      if (!(error instanceof SavedVersionMissing)) throw error;
-      for (const stream of error.audienceIds.map(audienceStream)) {
-        if (audiences.includes(stream)) throw new Error(`The events of ${stream} lack a version that a study names.`);
-        await projectAudience(tx, store, stream, "first event");
-        audiences.push(stream);
-      }
-    }
-  }
 }
 
 async function everExcludedBy(tx: Db, studyId: string): Promise<readonly string[]> {

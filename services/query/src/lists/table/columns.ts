@@ -1,6 +1,6 @@
 import { BitmapPlanner, type Condition, leavesOf, type RangeLeaf, rangesBetween } from "@eligo/audience-compiler";
 import { Work } from "@eligo/background";
-import { isFull } from "@eligo/eligibility";
+import { isFull, type Room } from "@eligo/eligibility";
 import { type Day, listTerm, responseTerm } from "@eligo/schema";
 import { needsSlowSql } from "../../engines/engines.ts";
 import type { ListedOffer, Offers } from "../../live/studies.ts";
@@ -18,7 +18,7 @@ export type Phase =
 
 export interface Column {
   readonly slot: number;
-  /** The offer or the room that it stands for. Either is replaced whenever its condition may have changed. */
+  /** The offer, the room or the panel rule that it stands for. Each is replaced whenever its condition may have changed. */
   readonly subject: { readonly condition: Condition };
   readonly today: Day;
   readonly request: ColumnRequest;
@@ -41,15 +41,18 @@ export interface Layout {
 }
 
 const anyResponse = responseTerm("");
+const ruleKey = "rule";
 
 /**
  * Which column stands for each active study. While a study has full cells it has a second one, for those who still find
- * room. So when a cell fills or is freed, only that column is written again.
+ * room. So when a cell fills or is freed, only that column is written again. The panel rule has one for all studies.
  */
 export class Columns {
   /** Both are by the study's id. */
   private readonly studies = new Map<string, Column>();
   private readonly rooms = new Map<string, Column>();
+  /** It has one entry while there is a panel rule. */
+  private readonly rules = new Map<string, Column>();
   private readonly dependents = new Map<string, number>();
   private knownLayout: Layout | undefined;
 
@@ -61,6 +64,7 @@ export class Columns {
   }
 
   *all(): Generator<Column> {
+    yield* this.rules.values();
     yield* this.studies.values();
     yield* this.rooms.values();
   }
@@ -74,8 +78,12 @@ export class Columns {
     return this.studies.get(id) as Column;
   }
 
-  ofRooms(): Iterable<Column> {
-    return this.rooms.values();
+  get ofRule(): Column | undefined {
+    return this.rules.get(ruleKey);
+  }
+
+  ofRoomsAndRule(): Column[] {
+    return [...this.rooms.values(), ...this.rules.values()];
   }
 
   /** Missing if the study has no full cell, or if its cells have changed since the last `follow`. */
@@ -91,16 +99,19 @@ export class Columns {
 
   /** Gives a column to each of the offers and to each one's present room, and takes back all others. */
   follow(offers: Offers): void {
-    const { today } = offers;
+    const { rule } = offers;
     const withRoom = offers.all.filter((offer) => offer.room && !isFull(offer));
     if (offers !== this.offers || this.studies.size === 0) {
       this.offers = offers;
       this.knownLayout = undefined;
       this.keepOnly(this.studies, offers.all);
-      for (const offer of offers.all) this.assign(this.studies, offer, "study", today);
+      for (const offer of offers.all) this.assign(this.studies, offer.id, offer, () => requestFor(offer, "study"));
+      if (rule) this.assign(this.rules, ruleKey, rule, () => ({ ruleBasis: rule.basis }));
+      else this.keepOnly(this.rules, []);
     }
     this.keepOnly(this.rooms, withRoom);
-    for (const offer of withRoom) this.assign(this.rooms, offer, "room", today);
+    for (const offer of withRoom)
+      this.assign(this.rooms, offer.id, offer.room as Room, () => requestFor(offer, "room"));
   }
 
   setPhase(column: Column, phase: Phase): void {
@@ -109,7 +120,7 @@ export class Columns {
   }
 
   clear(): void {
-    for (const columns of [this.studies, this.rooms]) this.keepOnly(columns, []);
+    for (const columns of [this.studies, this.rooms, this.rules]) this.keepOnly(columns, []);
   }
 
   private keepOnly(columns: Map<string, Column>, offers: readonly ListedOffer[]): void {
@@ -122,20 +133,25 @@ export class Columns {
     }
   }
 
-  private assign(columns: Map<string, Column>, offer: ListedOffer, part: "study" | "room", today: Day): void {
-    const subject = part === "room" && offer.room ? offer.room : offer;
+  private assign(
+    columns: Map<string, Column>,
+    key: string,
+    subject: Column["subject"],
+    request: () => ColumnRequest,
+  ): void {
+    const { today } = this.offers;
     const { condition } = subject;
-    const earlier = columns.get(offer.id);
+    const earlier = columns.get(key);
     if (earlier?.subject === subject) return;
     const kept = earlier && phaseAfter(earlier, condition, today);
     const terms = kept ? earlier.terms : termsOf(condition);
     for (const term of terms) this.dependents.set(term, (this.dependents.get(term) ?? 0) + 1);
     if (earlier) this.retire(earlier);
-    columns.set(offer.id, {
+    columns.set(key, {
       slot: earlier?.slot ?? this.table.takeSlot(),
       subject,
       today,
-      request: requestFor(offer, part),
+      request: request(),
       isSlow: kept ? earlier.isSlow : needsSlowSql(condition),
       terms,
       work: new Work(listsKey),

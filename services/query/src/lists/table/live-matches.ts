@@ -68,7 +68,7 @@ export class LiveMatches implements Follower {
 
   apply(changes: Changes): void {
     this.matches?.apply(changes);
-    this.haveStudiesChanged ||= Boolean(changes.studies ?? changes.places ?? changes.filters);
+    this.haveStudiesChanged ||= Boolean(changes.studies ?? changes.panelRule ?? changes.places ?? changes.filters);
   }
 
   reset(): void {

@@ -14,6 +14,8 @@ export interface Row {
   readonly met: readonly number[];
   /** The table cannot tell, so these must be tested against the participant's kept state. */
   readonly apart: readonly number[];
+  /** The table cannot tell whether they meet the panel rule, and the two lists hold only if they do. */
+  readonly isRuleApart?: boolean;
 }
 
 /**
@@ -43,7 +45,10 @@ export class Matches {
     const { columns, table } = this;
     const { slots, apart, oldestAsOf } = columns.layout;
     if (this.clock.changedAt(number) > oldestAsOf) return undefined;
-    const row = { met: [] as number[], apart };
+    const rule = columns.ofRule;
+    const isRuleApart = rule !== undefined && rule.phase.name !== "written";
+    if (rule && !isRuleApart && !table.has(rule.slot, number)) return { met: [], apart: [] };
+    const row = { met: [] as number[], apart, isRuleApart };
     for (const index of table.setAmong(slots, number)) {
       const offer = columns.offers.all[index] as ListedOffer;
       if (isFull(offer)) continue;
@@ -67,8 +72,8 @@ export class Matches {
       const column = columns.ofStudy(offer);
       if (isOlder(column)) table.write(column.slot, number, metOffers.has(index));
     }
-    for (const room of columns.ofRooms())
-      if (isOlder(room)) table.write(room.slot, number, matches(room.subject.condition, subject));
+    for (const column of columns.ofRoomsAndRule())
+      if (isOlder(column)) table.write(column.slot, number, matches(column.subject.condition, subject));
     clock.noteCorrected(number);
   }
 

@@ -78,6 +78,14 @@ describe("below the table", () => {
     expect([ids, warnings]).toEqual([["a1", "a2", "a3"], [expect.stringMatching(/below the table were left out/)]]);
   });
 
+  test.each([0, 5])("also if participant %i of twelve lacks the time in the first column", async (place) => {
+    const rows = Array.from({ length: 12 }, (_, n) => `${n === place ? "" : "2024-03-01"},Oats,Clay,${n % 5}`);
+    for (const last of [",,,1.75", "Mean,,,2"]) {
+      const { participants, warned } = await read(lines("When,Crop,Soil,Rating", ...rows, last));
+      expect([participants, warned]).toEqual([12, expect.stringMatching(/below the table were left out \(line 14\)/)]);
+    }
+  });
+
   test("the ids need not come first", async () => {
     expect((await read(lines("Score,id", "2,a", "5,b", "3,c", "3.33,"))).ids).toEqual(["a", "b", "c"]);
   });

@@ -13,6 +13,8 @@ const statisticLabel =
 
 const mostFooterRows = 50;
 const rowsRemembered = 100;
+/** If more participants than this lack a key, a row without one is nothing unusual. */
+const greatestShareWithoutKey = 0.1;
 
 /**
  * Finds the totals, averages and notes below a table. A row that could be one is held back until a participant follows
@@ -22,9 +24,10 @@ export class Footer {
   private held: Row[] = [];
   /** The last participants, which show what the columns usually hold. */
   private readonly above: Row[] = [];
-  /** The column of ids, or else the first, which usually holds a time. It is forgotten once a participant lacks it. */
+  /** The column of ids, or else the first that is filled, which usually holds a time. */
   private keyColumn: number | undefined;
-
+  private participants = 0;
+  private withoutKey = 0;
   private readonly width: number;
 
   constructor({ header, width }: Layout) {
@@ -35,14 +38,23 @@ export class Footer {
 
   /** Takes the next row, and gives the rows that are now known to be participants. */
   add(row: Row): Row[] {
-    if (this.above.length === 0) this.keyColumn ??= filledIndexes(row)[0];
-    else if (this.held.length < mostFooterRows && (this.isTotalOrNote(row) || this.mayBeCalculated(row))) {
+    const mayEnd = this.above.length > 0 && this.held.length < mostFooterRows;
+    if (mayEnd && (this.isTotalOrNote(row) || this.mayBeCalculated(row))) {
       this.held.push(row);
       return [];
     }
-    if (!isFilled(row.cells[this.keyColumn ?? -1])) this.keyColumn = undefined;
-    if (this.above.push(row) > 2 * rowsRemembered) this.above.splice(0, rowsRemembered);
+    this.remember(row);
     return [...this.held.splice(0), row];
+  }
+
+  private remember(participant: Row): void {
+    const { above } = this;
+    if (above.push(participant) > 2 * rowsRemembered) above.splice(0, rowsRemembered);
+    if (++this.participants < 2) return;
+    // The key is chosen from two rows, since the first may be one that lacks it.
+    const uncounted = this.participants === 2 ? above : [participant];
+    this.keyColumn ??= Math.min(...above.map(({ cells }) => cells.findIndex(isFilled)));
+    for (const { cells } of uncounted) if (!isFilled(cells[this.keyColumn])) this.withoutKey++;
   }
 
   /** Decides about the rows that were still held when the file ended. */
@@ -63,13 +75,14 @@ export class Footer {
     return standsAlone && /\S \S+ \S|: /.test(label);
   }
 
-  /** Numbers with at most one label, and nothing but a statistic's name where every participant has an id or a time. */
+  /** Numbers with at most one label, and nothing but a statistic's name where participants have an id or a time. */
   private mayBeCalculated({ cells }: Row): boolean {
     const { keyColumn, above } = this;
     if (keyColumn === undefined || above.length < 2) return false;
+    if (this.withoutKey > greatestShareWithoutKey * this.participants) return false;
     const key = cells[keyColumn];
     if (isFilled(key) && !statisticLabel.test(String(key))) return false;
-    if (isFilled(key) && !above.every((other) => /\d/.test(String(other.cells[keyColumn])))) return false;
+    if (isFilled(key) && !above.every((other) => /\d|^$/.test(String(other.cells[keyColumn] ?? "")))) return false;
     const filled = cells.filter(isFilled);
     const labels = filled.filter((cell) => numberIn(cell) === undefined);
     return labels.length <= 1 && labels.length < filled.length;

@@ -137,7 +137,7 @@ export function savingChapter() {
     await link("Country is Chile or Japan").click();
   });
 
-  test("takes its own saves for no conflict, and asks before it replaces someone else's", async () => {
+  test("takes its own saves for no conflict, asks before it replaces someone else's, and notices a deletion", async () => {
     await save();
     await soon(openVersion).toBe("2");
     await page.goBack();
@@ -156,6 +156,12 @@ export function savingChapter() {
     await button("Save").click();
     await soon(openVersion).toBe("5");
     expect((await stored("inner-2")).criteria).toEqual(from("Chile", "Japan", "Kenya", "Spain"));
+
+    await eligo.ok("DELETE", "/v1/audiences/inner-2");
+    await shows("Deleted", region("Saved version"));
+    await button("Save audience").click();
+    await shows("“Inner” was deleted, so this becomes a new audience.");
+    await button("Cancel").click();
     forgive("lost");
   });
 }

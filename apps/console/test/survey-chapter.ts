@@ -7,6 +7,7 @@ import {
   eligo,
   expectAccessible,
   expectAccessibleOnPhone,
+  intercepting,
   linesOf,
   link,
   page,
@@ -101,7 +102,15 @@ export function surveyChapter() {
     await expectAccessibleOnPhone();
     await button("Undo", row).click();
     expect(await eligo.count(and())).toBe(150);
-    await button("Undo the import").click();
+    const tryToCancel = async (route) => {
+      await page.keyboard.press("Escape");
+      await dialog().getByText("cannot be cancelled").waitFor();
+      await route.continue();
+    };
+    await intercepting(/^DELETE/, tryToCancel, async () => {
+      await button("Undo the import").click();
+      await dialog().waitFor({ state: "detached" });
+    });
     await page.getByText("The answers of 40 participants were taken back. That removed 30 participants").waitFor();
     await row.getByText("Undone", { exact: true }).waitFor();
     expect(await eligo.count(and())).toBe(120);

@@ -23,7 +23,7 @@ interface Props {
 /** Which version of a saved audience is in the builder, whether it is edited, and the way to its other versions. */
 export function OpenVersion({ id, question, parameters, isEdited, onDiscard }: Props): ReactNode {
   const { data: opened, error, refetch } = useSavedVersion(id, Number(parameters.version) || undefined);
-  const latest = useSavedAudiences().data?.find((audience) => audience.id === id);
+  const latest = useSavedAudiences({ isLive: true }).data?.find((audience) => audience.id === id);
   const look = useAction((client, version: number) => client.getAudience(id, { version, includeDeleted: true }));
   if (!opened) return error && <Failure error={error} retry={refetch} />;
 
@@ -45,7 +45,7 @@ export function OpenVersion({ id, question, parameters, isEdited, onDiscard }: P
       </select>
       <span className="muted">Saved {formatInstant(opened.updatedAt)} UTC</span>
       {opened.version < newest && <span className="badge warn">Not the latest</span>}
-      {opened.deleted && <span className="badge bad">Deleted</span>}
+      {(latest ?? opened).deleted && <span className="badge bad">Deleted</span>}
       {isEdited && (
         <>
           <span className="badge warn">Edited, not saved</span>

@@ -20,7 +20,8 @@ interface Props {
 
 export function SaveDialog({ criteria, opened, onSaved, onClose }: Props): ReactNode {
   const audiences = useSavedAudiences({ isLive: true });
-  const existing = audiences.data?.find(({ id, deleted }) => id === opened?.id && !deleted);
+  const origin = audiences.data?.find(({ id }) => id === opened?.id);
+  const existing = origin?.deleted ? undefined : origin;
   const [chosen, setTarget] = useState<"same" | "new">();
   const [typedName, setName] = useState<string>();
   const [overruled, setOverruled] = useState<number>();
@@ -57,6 +58,7 @@ export function SaveDialog({ criteria, opened, onSaved, onClose }: Props): React
       onClose={onClose}
     >
       {!audiences.data && audiences.error && <Failure error={audiences.error} retry={audiences.refetch} />}
+      {origin?.deleted && <Notice tone="warn">“{nameOf(origin)}” was deleted, so this becomes a new audience.</Notice>}
       {existing && (
         <Segments
           label="Save as"

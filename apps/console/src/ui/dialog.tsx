@@ -1,5 +1,5 @@
 import type { UseMutationResult } from "@tanstack/react-query";
-import { type ReactNode, useEffect, useId, useRef } from "react";
+import { type ReactNode, useEffect, useId, useRef, useState } from "react";
 import { Failure, MayHaveHappened } from "./states.tsx";
 
 interface DialogProps {
@@ -58,14 +58,22 @@ interface FormProps<Result> extends DialogProps {
 
 /** A modal form that sends a request. It stays open while the service works, and with what was typed if that fails. */
 export function FormDialog<Result>({ action, onlyReads, onDone, children, ...rest }: FormProps<Result>): ReactNode {
-  const isHeld = action.isPending && !onlyReads;
+  // `action.isPending` follows a moment after the request has left, and an Escape can come between them.
+  const [isSent, setSent] = useState(false);
+  const isHeld = isSent && !onlyReads;
+
+  function send(): void {
+    setSent(true);
+    action.mutate(undefined, { onSuccess: (result) => onDone(result), onSettled: () => setSent(false) });
+  }
+
   return (
     <Dialog
       {...rest}
       confirm={action.isPending ? "Working…" : rest.confirm}
       isDisabled={rest.isDisabled || action.isPending}
       isHeld={isHeld}
-      onSubmit={() => action.mutate(undefined, { onSuccess: (result) => onDone(result) })}
+      onSubmit={send}
     >
       {children}
       {action.error && <Failure error={action.error} />}

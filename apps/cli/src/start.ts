@@ -83,7 +83,7 @@ export async function start(options: StartOptions, teardown: Teardown): Promise<
   const server = await startServer({
     ...{ host, port, db, clock, log, limits, metrics, threads, version },
     routes: lists?.routes ?? [],
-    sync: () => (lists ? lists.feed.sync() : head.trusted()),
+    sync: (isPatient) => (lists ? lists.feed.sync(isPatient) : head.trusted()),
     requestsPerSecond: settings.ELIGO_RATE_LIMIT,
     allowedOrigins: settings.ELIGO_ALLOWED_ORIGINS,
     isLoading: options.isLoading,

@@ -47,13 +47,17 @@ export class TrustedHead {
     }
   });
 
-  /** From a check that has seen every write acknowledged before this call. */
-  trusted(): FeedHead | Promise<FeedHead> {
+  /**
+   * From a check that has seen every write acknowledged before this call. A caller that `isPatient` does not mind the
+   * round trip, so no checks are made ahead of need for its sake.
+   */
+  trusted(isPatient = false): FeedHead | Promise<FeedHead> {
     const { last, running } = this;
-    this.askedAt = performance.now();
+    const now = performance.now();
+    if (!isPatient) this.askedAt = now;
     if (!last) return this.fresh();
     const isTrusted = ({ monotonic, wall }: Beginning): boolean =>
-      this.askedAt - monotonic < last.head.trust_ms && Date.now() - wall <= last.head.trust_ms;
+      now - monotonic < last.head.trust_ms && Date.now() - wall <= last.head.trust_ms;
     if (isTrusted(last.began)) return last.head;
     return running && isTrusted(running.began) ? running.head : this.fresh();
   }

@@ -12,3 +12,15 @@ test("a check that took longer than it is trusted is renewed at once, and not wi
   await head.trusted();
   expect(timers.mock.calls.map(([, ms]) => ms)).toEqual([0]);
 });
+
+test("a patient caller gets a check of its own once the last is too old, and has none made ahead", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  let position = 0;
+  const head = new TrustedHead(async () => ({ trust_ms: 10, position: ++position }), true);
+  expect((await head.trusted(true)).position).toBe(1);
+  await vi.advanceTimersByTimeAsync(9);
+  expect((await head.trusted(true)).position).toBe(1);
+  await vi.advanceTimersByTimeAsync(100);
+  expect((await head.trusted(true)).position).toBe(2);
+});

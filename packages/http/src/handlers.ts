@@ -36,8 +36,11 @@ export function handlers(
     let caller = anyone;
     let answer: Answer;
     try {
-      if (route.access !== "public") caller = await gate.admit(headers, route.access, (await sync()).keys_version);
-      else if (gate.isOpen) refuseForeignPages(headers);
+      if (route.access !== "public") {
+        // A producer's request waits for a commit anyway, and a steady stream of them would keep the checks going.
+        const { keys_version } = await sync(route.access.includes("ingest"));
+        caller = await gate.admit(headers, route.access, keys_version);
+      } else if (gate.isOpen) refuseForeignPages(headers);
       const query = request.url.includes("?") ? { ...(request.query as object) } : undefined;
       answer = await answerer({ id, params: request.params as object, query, headers, caller }, request.raw, reply.raw);
     } catch (error) {

@@ -9,8 +9,11 @@ import { Reply, type Route, route } from "./route.ts";
 import type { Thread } from "./threads/thread.ts";
 
 export interface OperationsOptions {
-  /** Gives a head of the feed that includes every write which was acknowledged before the call. */
-  sync(): FeedHead | Promise<FeedHead>;
+  /**
+   * Gives a head of the feed that includes every write which was acknowledged before the call. A request that
+   * `isPatient` does not mind waiting for a round trip.
+   */
+  sync(isPatient?: boolean): FeedHead | Promise<FeedHead>;
   /** They are started already. */
   readonly threads: readonly Thread[];
   readonly metrics: Registry;

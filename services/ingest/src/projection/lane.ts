@@ -4,8 +4,11 @@ import type { Append, Appended, ChangeSource, EventStore, StreamChange } from "@
 import type { Projector } from "./projector.ts";
 import { changesMadeBy, eventsInHand, RecentAppends } from "./recent-appends.ts";
 
-/** Events that nobody waits for gather for this long, since one larger transaction costs far less than several small ones. */
-const gatherMs = 100;
+/**
+ * Events that nobody waits for gather for this long, since one larger transaction costs far less than several small ones.
+ * With the pass itself, they should still be live within a quarter of a second.
+ */
+const gatherMs = 150;
 
 /**
  * Stores one kind of write, and projects it. A lane projects in passes, one after another, and each pass takes all that

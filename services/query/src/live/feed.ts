@@ -48,8 +48,8 @@ export class Feed {
   }
 
   /** Resolves once every write that was acknowledged as live before the call is applied. Mostly that is at once. */
-  sync(): FeedHead | Promise<FeedHead> {
-    return this.head.trusted();
+  sync(isPatient = false): FeedHead | Promise<FeedHead> {
+    return this.head.trusted(isPatient);
   }
 
   stop(): void {

@@ -79,9 +79,11 @@ export async function openResearchService(options: ResearchOptions) {
   const loadingMostUsed = bitmaps && loadMostUsed(context, budget, inBackground).catch(() => {});
   const background = [
     repeat("copying the active participants", 50, log, async () => {
-      // Loads come first, since requests are waiting for them.
-      if (!bitmaps || bitmaps.index.isLoading) return false;
+      if (!bitmaps) return false;
       await inBackground.pause();
+      bitmaps.active.followWindow();
+      // The loads that requests are waiting for come first.
+      if (bitmaps.index.isLoadingForOthersThan(inBackground)) return false;
       return bitmaps.active.update();
     }),
     // The front says when the feed has moved. This only keeps an idle thread from falling behind.

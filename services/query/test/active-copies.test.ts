@@ -47,7 +47,7 @@ function panel() {
     /** Asks as often as it takes for a window to be the usual one, and lets the copies be made. */
     settle(plan, times = 10) {
       for (let time = 0; time < times; time++) copies.count(plan);
-      copies.update();
+      copies.followWindow();
       copies.count(plan);
       while (copies.update());
       return copies.count(plan);
@@ -87,6 +87,8 @@ const { plan } = fc.letrec((tie) => ({
 test("copies count what the originals do, while people change, return and join, and copies are half made", () => {
   const { index, copies, expected, apply, settle } = panel();
   expect(settle(since(55, dense))).toBe(expected(since(55, dense)));
+  const lapsed = { op: "and", operands: [dense, range(lastActive, 55, 70)] };
+  expect(copies.count(lapsed)).toBe(expected(lapsed));
   const step = fc.record({ changes, plan, day: fc.constantFrom(55, 55, 55, 80), updates: fc.nat(4), drops: fc.nat(9) });
   let answered = 0;
   for (const one of fc.sample(step, { seed: 1, numRuns: 150, unbiased: true })) {

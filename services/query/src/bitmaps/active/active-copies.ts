@@ -39,6 +39,8 @@ export class ActiveCopies implements Follower {
   private readonly unfilled = new Set<string>();
   private readonly resized = new Set<string>();
   private numberingBytes = 0;
+  /** The visible participants who were active on the day `since` or later. It is made again after either copy has changed. */
+  private audience: { readonly since: Day; readonly members: Bitset } | undefined;
 
   constructor(private readonly originals: Originals) {
     originals.onDrop((term) => this.drop(term));
@@ -50,8 +52,8 @@ export class ActiveCopies implements Follower {
 
   /** The originals of the plan's sources must be in memory. Gives nothing if the copies cannot answer. */
   count(plan: Plan): number | undefined {
-    const since = firstDayOfWindow(plan);
-    if (since === undefined) return undefined;
+    const { since, rest } = splitOffWindow(plan) ?? {};
+    if (since === undefined || !rest) return undefined;
     this.window.note(since);
     if (!this.numbering || since < this.numbering.since || stepsIn(plan) > mostSteps) return undefined;
     const { shorts } = this.numbering;
@@ -63,12 +65,13 @@ export class ActiveCopies implements Follower {
       if (operand) operands.set(term, operand);
       else isComplete = false;
     }
-    return isComplete ? new PageReaders((term) => operands.get(term) as Operand).count(plan) : undefined;
+    if (!isComplete) return undefined;
+    operands.set(visibleTerm, this.audienceSince(since));
+    return new PageReaders((term) => operands.get(term) as Operand).count(rest);
   }
 
   /** Does a few milliseconds of the work that counts have left, and says whether there is more. */
   update(): boolean {
-    this.followWindow();
     const [term] = this.unfilled;
     if (term !== undefined) this.fill(term, this.copies.get(term) as Copy);
     this.measure();
@@ -92,6 +95,20 @@ export class ActiveCopies implements Follower {
     this.dropAll();
   }
 
+  private audienceSince(since: Day): Bitset {
+    if (this.audience?.since === since) return this.audience.members;
+    this.forgetAudience();
+    const lastActive = this.copies.get(lastActiveTerm)?.loaded as RangeIndex;
+    const members = Bitset.fromBits(lastActive.bitsBetween(since, Infinity));
+    this.audience = { since, members: members.assign("and", members, this.copies.get(visibleTerm)?.loaded as Bitset) };
+    return members;
+  }
+
+  private forgetAudience(): void {
+    this.audience?.members.free();
+    this.audience = undefined;
+  }
+
   private filledCopy(term: string, shorts: ShortNumbers): Copyable | undefined {
     let copy = this.copies.get(term);
     if (!copy) {
@@ -112,16 +129,18 @@ export class ActiveCopies implements Follower {
   private fill(term: string, copy: Copy): void {
     if (copy.missing > 0) copy.fillFrom(this.originals.peek(term) as Copyable);
     if (copy.missing === 0) this.unfilled.delete(term);
-    this.resized.add(term);
+    this.toChange(term);
   }
 
   private toChange(term: string): Copy | undefined {
     const copy = this.copies.get(term);
     if (copy) this.resized.add(term);
+    if (term === visibleTerm || term === lastActiveTerm) this.forgetAudience();
     return copy;
   }
 
-  private followWindow(): void {
+  /** Numbers the active participants anew if the usual window has changed. Counts ask for copies only after that. */
+  followWindow(): void {
     const since = this.window.betterChoice();
     if (since === undefined) return;
     const lastActive = this.originals.peek(lastActiveTerm);
@@ -148,7 +167,7 @@ export class ActiveCopies implements Follower {
   }
 
   private drop(term: string): void {
-    const copy = this.copies.get(term);
+    const copy = this.toChange(term);
     if (!copy) return;
     copy.loaded.free();
     this.bytes -= copy.accountedBytes;
@@ -162,12 +181,14 @@ export class ActiveCopies implements Follower {
   }
 }
 
-/** The day from which everyone who matches the plan was last active, if the plan says so at its top. */
-function firstDayOfWindow(plan: Plan): Day | undefined {
-  const window = (plan.op === "and" ? plan.operands : [plan]).findLast(
-    (operand) => operand.op === "scale" && operand.term === lastActiveTerm,
-  );
-  return window?.op === "scale" && window.leaf.kind === "range" ? window.leaf.lower : undefined;
+/** The first day of the activity window at the top of a plan, and what else the plan asks for. */
+function splitOffWindow(plan: Plan): { readonly since: Day; readonly rest: Plan } | undefined {
+  const operands = plan.op === "and" ? plan.operands : [plan];
+  const window = operands.findLast((operand) => operand.op === "scale" && operand.term === lastActiveTerm);
+  if (window?.op !== "scale" || window.leaf.kind !== "range") return undefined;
+  const { lower, upper } = window.leaf;
+  const others = operands.filter((operand) => operand !== window || upper < Infinity);
+  return { since: lower, rest: others.length === 1 ? (others[0] as Plan) : { op: "and", operands: others } };
 }
 
 function termsOf(plan: Plan, found: string[]): string[] {

@@ -49,6 +49,8 @@ export class PageReaders {
   /** How many visible participants match, without a pause. */
   count(plan: Plan): number {
     const { everyone } = this;
+    const set = plan.op === "set" && this.loaded(plan.term);
+    if (set instanceof SparseSet) return set.countCommon(everyone);
     const read = this.readerFor(plan);
     let count = 0;
     for (let page = 0; page < everyone.pageCount; page++) count += countWithin(everyone, page, read(page));

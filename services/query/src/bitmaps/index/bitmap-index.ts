@@ -41,8 +41,8 @@ export class BitmapIndex implements Follower {
   evictions = 0;
   private readonly entries = new Map<string, Entry>();
   private readonly loader: Loader;
-  /** The sources of each reader that is still loading some of them. They must not be evicted meanwhile. */
-  private readonly wanted = new Set<readonly Source[]>();
+  /** The readers that are still loading. None of their sources may be evicted meanwhile. */
+  private readonly waiting = new Set<{ readonly work: Work; readonly sources: readonly Source[] }>();
   private readonly resized = new Set<string>();
   private readonly dropListeners: ((term: string) => void)[] = [];
   private uses = 0;
@@ -59,8 +59,8 @@ export class BitmapIndex implements Follower {
     budget.include(this);
   }
 
-  get isLoading(): boolean {
-    return this.wanted.size > 0;
+  isLoadingForOthersThan(work: Work): boolean {
+    return [...this.waiting].some((reader) => reader.work !== work);
   }
 
   holds(sources: readonly Source[]): boolean {
@@ -84,15 +84,14 @@ export class BitmapIndex implements Follower {
     read: (snapshot: Snapshot) => Result | Promise<Result>,
   ): Promise<Result> {
     if (this.holds(sources)) return this.readSnapshot(sources, read);
-    // A copy, so that two readers of the same list do not count as one.
-    const own = [...sources];
-    this.wanted.add(own);
+    const reader = { work, sources };
+    this.waiting.add(reader);
     try {
       // After a reset of the feed, some are missing again.
       while (!this.holds(sources)) await this.load(sources, work);
       return await this.readSnapshot(sources, read);
     } finally {
-      this.wanted.delete(own);
+      this.waiting.delete(reader);
       this.evict();
     }
   }
@@ -190,7 +189,7 @@ export class BitmapIndex implements Follower {
   private evict(): void {
     const { budget } = this;
     if (budget.usedBytes <= budget.maxBytes) return;
-    const wanted = new Set([...this.wanted].flatMap((sources) => sources.map(({ term }) => term)));
+    const wanted = new Set([...this.waiting].flatMap(({ sources }) => sources.map(({ term }) => term)));
     const unused = [...this.entries].filter(([term, { shared }]) => !shared.hasOtherHolders && !wanted.has(term));
     for (const [term] of unused.sort(([, a], [, b]) => a.lastUse - b.lastUse)) {
       if (budget.usedBytes <= budget.maxBytes * 0.9) break;

@@ -1,11 +1,12 @@
 import { offsetOf, pageOf, pageSize } from "@eligo/stored-sets";
 
-const slotsInGroup = 32;
+const groupShift = 7;
+const slotsInGroup = 2 ** groupShift;
 const wordsInPage = pageSize / 32;
 
 /**
- * A bit for each participant and column. A column has a slot, and each 32 slots are a group. A word holds 32 participants'
- * bits of one column, and a group's 32 words for those participants lie side by side. So a list reads one place in memory
+ * A bit for each participant and column. A column has a slot, and each 128 slots are a group. A word holds 32 participants'
+ * bits of one column, and a group's 128 words for those participants lie side by side. So a list reads one place in memory
  * for each group, and a column is written in one pass without shifting any bits.
  */
 export class MatchTable {
@@ -14,6 +15,7 @@ export class MatchTable {
   private readonly tiles: Int32Array[][] = [];
   private readonly freeSlots: number[] = [];
   private slots = 0;
+  private found = new Int32Array(0);
 
   static bytesFor(columns: number, pages: number): number {
     return Math.ceil(columns / slotsInGroup) * pages * slotsInGroup * wordsInPage * 4;
@@ -46,31 +48,39 @@ export class MatchTable {
   }
 
   has(slot: number, number: number): boolean {
-    const word = this.tiles[pageOf(number)]?.[slot >>> 5]?.[firstWordOf(number) + (slot % slotsInGroup)] ?? 0;
+    const word = this.tiles[pageOf(number)]?.[slot >>> groupShift]?.[firstWordOf(number) + (slot % slotsInGroup)] ?? 0;
     return ((word >>> number) & 1) === 1;
   }
 
-  /** The indexes in `slots` of the columns in which a participant's bit is set, ascending. A negative slot is passed over. */
-  setAmong(slots: Int32Array, number: number): number[] {
+  /**
+   * The indexes in `slots` of the columns in which a participant's bit is set, ascending. A negative slot is passed over.
+   * The next call overwrites the result.
+   */
+  setAmong(slots: Int32Array, number: number): Int32Array {
     const groups = this.tiles[pageOf(number)] ?? [];
     const first = firstWordOf(number);
-    const set: number[] = [];
+    if (this.found.length <= slots.length) this.found = new Int32Array(2 * slots.length + 1);
+    const { found } = this;
+    let count = 0;
     for (let index = 0; index < slots.length; index++) {
       const slot = slots[index] as number;
-      if (slot < 0 || slot >>> 5 >= groups.length) continue;
-      if ((((groups[slot >>> 5] as Int32Array)[first + (slot & 31)] as number) >>> number) & 1) set.push(index);
+      if (slot < 0 || slot >> groupShift >= groups.length) continue;
+      const word = (groups[slot >> groupShift] as Int32Array)[first + (slot & (slotsInGroup - 1))] as number;
+      // Nothing branches on the bit, so the processor fetches all the words from memory at once.
+      found[count] = index;
+      count += (word >>> number) & 1;
     }
-    return set;
+    return found.subarray(0, count);
   }
 
   private ownTile(page: number, slot: number): Int32Array {
     while (this.tiles.length <= page) this.tiles.push([]);
     const groups = this.tiles[page] as Int32Array[];
-    while (groups.length <= slot >>> 5) {
+    while (groups.length <= slot >>> groupShift) {
       groups.push(new Int32Array(slotsInGroup * wordsInPage));
       this.bytes += MatchTable.bytesFor(1, 1);
     }
-    return groups[slot >>> 5] as Int32Array;
+    return groups[slot >>> groupShift] as Int32Array;
   }
 }
 

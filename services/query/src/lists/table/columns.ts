@@ -30,11 +30,16 @@ export interface Column {
   phase: Phase;
 }
 
-/** What a list reads. It is replaced whenever a column comes, goes or changes its phase. */
+export const noSlot = -1;
+export const needsNoSlot = -2;
+
+/** All that a list reads of the columns, close together in memory. It is replaced whenever any of it changes. */
 export interface Layout {
-  /** For each offer, the slot of its written column, or -1. */
+  /** For each offer, the slot of its written column, or `noSlot`. A study that is full has `needsNoSlot`. */
   readonly slots: Int32Array;
-  /** The indexes of the offers that have no written column. */
+  /** The same for the column of its room. A study with no full cell has `needsNoSlot`. */
+  readonly roomSlots: Int32Array;
+  /** The indexes of the offers that have `noSlot`. */
   readonly apart: readonly number[];
   /** Whoever has not changed since this time has the right bits in every written column. */
   readonly oldestAsOf: number;
@@ -86,10 +91,9 @@ export class Columns {
     return [...this.rooms.values(), ...this.rules.values()];
   }
 
-  /** Missing if the study has no full cell, or if its cells have changed since the last `follow`. */
-  ofRoom({ id, room }: ListedOffer): Column | undefined {
-    const column = this.rooms.get(id);
-    return column?.subject === room ? column : undefined;
+  /** An offer's places and room change in place. */
+  notePlacesChanged(): void {
+    this.knownLayout = undefined;
   }
 
   dependOn(term: string): boolean {
@@ -171,16 +175,22 @@ export class Columns {
 
   private layOut(): Layout {
     const slots = new Int32Array(this.offers.all.length);
+    const roomSlots = new Int32Array(this.offers.all.length);
     const apart: number[] = [];
     for (const [index, offer] of this.offers.all.entries()) {
-      const { slot, phase } = this.ofStudy(offer);
-      slots[index] = phase.name === "written" ? slot : -1;
-      if (phase.name !== "written") apart.push(index);
+      slots[index] = isFull(offer) ? needsNoSlot : slotOf(this.ofStudy(offer), offer);
+      roomSlots[index] = offer.room ? slotOf(this.rooms.get(offer.id), offer.room) : needsNoSlot;
+      if (slots[index] === noSlot) apart.push(index);
     }
     let oldestAsOf = Infinity;
     for (const { phase } of this.all()) if (phase.name !== "unwritten") oldestAsOf = Math.min(oldestAsOf, phase.asOf);
-    return { slots, apart, oldestAsOf };
+    return { slots, roomSlots, apart, oldestAsOf };
   }
+}
+
+/** A room's column stands for other cells if they have changed since the last `follow`. */
+function slotOf(column: Column | undefined, subject: Column["subject"]): number {
+  return column?.subject === subject && column.phase.name === "written" ? column.slot : noSlot;
 }
 
 /** A column's bits outlive an edit that leaves its condition the same, and a change of the day. Missing otherwise. */

@@ -1,11 +1,10 @@
 import { matches, type Subject } from "@eligo/audience-compiler";
 import type { Log } from "@eligo/background";
-import { isFull } from "@eligo/eligibility";
 import type { Changes } from "@eligo/schema";
-import type { ListedOffer, Offers } from "../../live/studies.ts";
+import type { Offers } from "../../live/studies.ts";
 import { ChangeClock } from "./change-clock.ts";
 import { type AskForBits, ColumnWriter } from "./column-writer.ts";
-import { type Column, Columns } from "./columns.ts";
+import { type Column, Columns, needsNoSlot, noSlot } from "./columns.ts";
 import { MatchTable } from "./match-table.ts";
 
 /** What the table knows of one participant. Both lists hold indexes of offers. */
@@ -43,18 +42,16 @@ export class Matches {
   /** Missing if the participant is stale. */
   rowOf(number: number): Row | undefined {
     const { columns, table } = this;
-    const { slots, apart, oldestAsOf } = columns.layout;
+    const { slots, roomSlots, apart, oldestAsOf } = columns.layout;
     if (this.clock.changedAt(number) > oldestAsOf) return undefined;
     const rule = columns.ofRule;
     const isRuleApart = rule !== undefined && rule.phase.name !== "written";
     if (rule && !isRuleApart && !table.has(rule.slot, number)) return { met: [], apart: [] };
     const row = { met: [] as number[], apart, isRuleApart };
     for (const index of table.setAmong(slots, number)) {
-      const offer = columns.offers.all[index] as ListedOffer;
-      if (isFull(offer)) continue;
-      const room = offer.room && columns.ofRoom(offer);
-      if (offer.room && room?.phase.name !== "written") row.apart = [...row.apart, index];
-      else if (!room || table.has(room.slot, number)) row.met.push(index);
+      const roomSlot = roomSlots[index] as number;
+      if (roomSlot === noSlot) row.apart = [...row.apart, index];
+      else if (roomSlot === needsNoSlot || table.has(roomSlot, number)) row.met.push(index);
     }
     return row;
   }
@@ -77,7 +74,8 @@ export class Matches {
     clock.noteCorrected(number);
   }
 
-  apply({ added = [], removed = [], measured = [], created = [] }: Changes): void {
+  apply({ added = [], removed = [], measured = [], created = [], places }: Changes): void {
+    if (places) this.columns.notePlacesChanged();
     const changed = new Set(created);
     for (const sets of [added, removed]) {
       for (const [term, numbers] of sets)

@@ -1,6 +1,5 @@
 import type { Readable } from "node:stream";
 import { decodeText, EligoError, type ErrorCode, validate } from "@eligo/schema";
-import { parseWithLongLists } from "./long-lists.ts";
 import type { BodyRule } from "./route.ts";
 
 /** Reads a body by its route's rule. The declared content type is not consulted, so a plain `curl -d` works. */
@@ -13,7 +12,7 @@ export function parseBody(bytes: Uint8Array, rule: BodyRule): unknown {
 /** The parser's own message quotes the input, so only the position is passed on. */
 export function parseJson(text: string, code: ErrorCode, what = "The body", path?: string): unknown {
   try {
-    return parseWithLongLists(text);
+    return JSON.parse(text);
   } catch (error) {
     const [position] = /at position \d+$/.exec((error as Error).message) ?? [];
     throw new EligoError(code, `${what} is not valid JSON${position ? ` (${position})` : ""}.`, { path });

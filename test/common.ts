@@ -42,6 +42,7 @@ export async function lock(eligo, tables) {
     client.release(true);
     return database.close();
   });
+  return () => client.query("rollback");
 }
 
 /** How many statements are waiting for a lock. */

@@ -133,6 +133,23 @@ test("an edit that leaves a study's criteria alone sends no list to Postgres", a
   expect(await listWithSource(eligo, "p")).toEqual({ studies: ["cats"], source: "memory" });
 });
 
+test("of a crowd that lacks a column only a few read Postgres, and the others use the column once it has come", async () => {
+  const eligo = await open();
+  await eligo.ingest([answered("p", "pet", "Cat")]);
+  await expectToReachMemory(eligo, "p", []);
+  const letColumnCome = await lock(eligo, "response_dictionary");
+  await eligo.ok("PUT", "/v1/studies/cats", { criteria: { type: "TEXT", filterId: "pet", query: "cat" } });
+  const letStatesBeRead = await lock(eligo, "participant_state");
+  const before = await fromMemorySoFar(eligo);
+  const lists = Promise.all(times(40, () => list(eligo, "p")));
+  const metrics = () => expect.poll(() => eligo.ok("GET", "/metrics"), patiently);
+  await metrics().toContain('eligo_queue_waiting{queue="lists"} 24');
+  await letColumnCome();
+  await metrics().toContain("eligo_studies_tested_apart 0");
+  await letStatesBeRead();
+  expect([await lists, (await fromMemorySoFar(eligo)) - before]).toEqual([times(40, () => ["cats"]), 24]);
+});
+
 test("a study's look-up of text holds up no other study or count, and ends when the study is closed", async () => {
   const eligo = await open();
   await eligo.ingest([answered("p", "job", "Night nurse"), answered("p", "pet", "Cat"), answered("p", "age", 30)]);

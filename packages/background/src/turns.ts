@@ -8,6 +8,11 @@ export interface TurnLimits {
   readonly widthForKey?: number;
   /** How many pieces of one key's work may wait. More are refused at once. */
   readonly mostWaiting?: number;
+  /**
+   * How many turns may begin in one pass of the event loop. The passes of a thread that is falling behind grow long, so
+   * it then starts less of this work, and has the cores for its own.
+   */
+  readonly mostInPass?: number;
   /** For the steps of work that is under way, which wait for as long as it takes and are never refused. */
   readonly isPatient?: boolean;
 }
@@ -19,6 +24,8 @@ interface Waiter {
   readonly work: Work;
   readonly slots: number;
   readonly since: number;
+  /** How many of its key's waiters were there when it came. */
+  readonly ahead: number;
   begin(end: EndTurn): void;
   fail(reason: unknown): void;
 }
@@ -34,10 +41,13 @@ interface Account {
 const longestWaitMs = 2000;
 const sweepMs = 50;
 
+/** A shorter wait says too little about how fast a queue moves. */
+const leastTellingWaitMs = 250;
+
 /**
  * A bounded queue for something of which there are only a few, such as connections. Each key's work waits in order of
  * arrival. The key that holds the fewest slots goes next, and among those the one that has used the least time. Work is
- * refused when it has waited for two seconds, and dropped when it is abandoned.
+ * refused when it has waited for two seconds or plainly would, and dropped when it is abandoned.
  */
 export class Turns {
   /** How many slots are held. */
@@ -47,6 +57,7 @@ export class Turns {
   private readonly accounts = new Map<string, Account>();
   /** The use of the key that was served last. A key that was idle starts from here, so it cannot save up time. */
   private leastUse = 0;
+  private begunInPass = 0;
   private sweeper: NodeJS.Timeout | undefined;
 
   constructor(
@@ -68,8 +79,9 @@ export class Turns {
     const { width, widthForKey = width, mostWaiting = Infinity } = this.limits;
     return new Promise((begin, fail) => {
       const account = this.accountOf(work.key);
-      if (account.waiters.length >= mostWaiting) throw this.refusal(account);
-      account.waiters.push({ work, slots: Math.min(slots, widthForKey), since: performance.now(), begin, fail });
+      const [since, ahead] = [performance.now(), account.waiters.length];
+      if (ahead >= mostWaiting || this.expectedWaitMs(account, since) > longestWaitMs) throw this.refusal(account);
+      account.waiters.push({ work, slots: Math.min(slots, widthForKey), since, ahead, begin, fail });
       this.waiting++;
       this.serve();
       if (this.waiting > 0) this.sweeper ??= setInterval(() => this.sweep(), sweepMs).unref();
@@ -86,10 +98,17 @@ export class Turns {
     return account;
   }
 
+  /** For a newcomer, if the key's queue goes on moving as it did for its first waiter, and the key's slots are freed now. */
+  private expectedWaitMs({ waiters, slots }: Account, now: number): number {
+    const [first] = waiters;
+    if (!first || this.limits.isPatient || now - first.since < leastTellingWaitMs) return 0;
+    return ((now - first.since) * (waiters.length + 1)) / (first.ahead + Math.max(slots, 1));
+  }
+
   private serve(): void {
     for (let account = this.nextAccount(); account; account = this.nextAccount()) {
       const { work, slots, begin, fail } = account.waiters[0] as Waiter;
-      if (this.held + slots > this.limits.width) return;
+      if (this.held + slots > this.limits.width || this.begunInPass === this.limits.mostInPass) return;
       account.waiters.shift();
       this.waiting--;
       if (work.isAbandoned) fail(work.signal.reason);
@@ -115,12 +134,18 @@ export class Turns {
     this.leastUse = Math.max(this.leastUse, account.use);
     this.held += slots;
     account.slots += slots;
+    if (this.limits.mostInPass && this.begunInPass++ === 0) setImmediate(() => this.endPass());
     return () => {
       this.held -= slots;
       account.slots -= slots;
       account.use += slots * (performance.now() - began);
       this.serve();
     };
+  }
+
+  private endPass(): void {
+    this.begunInPass = 0;
+    this.serve();
   }
 
   private sweep(): void {

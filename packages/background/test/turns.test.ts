@@ -60,6 +60,30 @@ test("work is refused when too much waits or it has waited two seconds, and drop
   expect([outcomes.slice(3), turns.refused, turns.waiting]).toEqual([["a2 429", "b1 503"], 3, 0]);
 });
 
+test("a newcomer is refused at once if its key's queue moves too slowly, and waits if it moves fast enough", async () => {
+  const afterBacklog = async (ms) => {
+    const { outcomes, send } = queue({ width: 1 });
+    for (let n = 0; n < 40; n++) send(`a${n}`, ms);
+    await vi.advanceTimersByTimeAsync(500);
+    send("a-late", 1);
+    send("b-late", 1);
+    await vi.advanceTimersByTimeAsync(0);
+    const atOnce = outcomes.filter((name) => name.includes("late"));
+    await vi.advanceTimersByTimeAsync(3000);
+    return [atOnce, outcomes.filter((name) => name.includes("late"))];
+  };
+  expect(await afterBacklog(100)).toEqual([["a-late 429"], ["a-late 429", "b-late"]]);
+  expect(await afterBacklog(40)).toEqual([[], ["b-late", "a-late"]]);
+});
+
+test("only so many turns begin in one pass of the event loop", async () => {
+  const { turns, send } = queue({ width: 100, mostInPass: 2 });
+  for (let n = 0; n < 5; n++) send(`a${n}`, 100);
+  const held = [turns.held];
+  for (let pass = 0; pass < 2; pass++) held.push(await new Promise(setImmediate).then(() => turns.held));
+  expect(held).toEqual([2, 4, 5]);
+});
+
 test("a patient queue refuses nothing", async () => {
   const { outcomes, send } = queue({ width: 1, isPatient: true });
   send("a1", 5000);

@@ -1,5 +1,5 @@
 import { repeat, type Work } from "@eligo/background";
-import { counter, gauge, type Service } from "@eligo/http";
+import { counter, gauge, type Service, showQueue } from "@eligo/http";
 import { BitmapIndex } from "./bitmaps/index/bitmap-index.ts";
 import { MemoryBudget } from "./bitmaps/memory/budget.ts";
 import type { LiveContext } from "./context.ts";
@@ -32,6 +32,7 @@ export async function openListService(options: ListOptions): Promise<ListService
 
   const lists = ["eligo_lists_total", "Lists of studies, by where the participant was read from"] as const;
   const lister = new StudyLister(context, matches, counter(metrics, ...lists, "source", ["memory", "postgres"]));
+  showQueue(metrics, lister.turns);
   const position = "The last entry of the change feed that this process applied";
   gauge(metrics, "eligo_feed_position", position, () => feed.position);
   if (matches) {

@@ -6,7 +6,7 @@ import type { Settings } from "../settings.ts";
  * a few are enough to keep it busy. Writes and admissions mostly wait, and are cheaper the more of them share a commit.
  */
 export const threadLimits = {
-  research: { width: 256, widthForKey: 32, mostWaiting: 1000 },
+  research: { width: 256, widthForKey: 32, mostWaiting: 1000, mostInPass: 4 },
   writes: { width: 512, widthForKey: 256, mostWaiting: 4000 },
   admissions: { width: 1024, widthForKey: 512, mostWaiting: 4000 },
 } satisfies Record<string, TurnLimits>;

@@ -1,4 +1,5 @@
 import { matches, Subject } from "@eligo/audience-compiler";
+import { Turns, Work } from "@eligo/background";
 import { type KeptParticipant, type KeptRow, keptFrom, prepared, shareRuns } from "@eligo/database";
 import { isTaking } from "@eligo/eligibility";
 import { firstIndex, groupBy, type Instant, isBanned, isDeleted, notFound } from "@eligo/schema";
@@ -33,6 +34,11 @@ type Row = KeptRow & { history: Buffer };
 
 /** The studies that a participant may take, in order of id. */
 export class StudyLister {
+  /**
+   * For the lists that read Postgres, which costs several times as much. In a crowd most of them wait here, and by their
+   * turn the column that they lacked has usually come.
+   */
+  readonly turns = new Turns("lists", { width: 16, mostWaiting: 10_000 });
   private readonly tests = new OfferTests();
   /** Requests that arrive together share one read. */
   private readonly readStates = shareRuns(async (streams: string[]) =>
@@ -46,14 +52,13 @@ export class StudyLister {
     private readonly noteSource: (source: "memory" | "postgres") => void,
   ) {}
 
-  list(participantId: string, request: PageRequest): StudyPage | Promise<StudyPage> {
-    const offers = this.offers();
-    const row = this.matches?.rowOf(participantId, offers);
-    const isKnown = row?.apart.length === 0 && !row.isRuleApart;
-    this.noteSource(isKnown ? "memory" : "postgres");
-    return isKnown
-      ? pageOf(offers, row.met, request, this.context.clock())
-      : this.withKeptState(participantId, request);
+  /** `key` is the caller's. */
+  list(participantId: string, request: PageRequest, key: string): StudyPage | Promise<StudyPage> {
+    const page = this.fromMemory(participantId, request);
+    if (page) return page;
+    const read = async (): Promise<StudyPage> =>
+      this.fromMemory(participantId, request) ?? this.withKeptState(participantId, request);
+    return this.turns.run(new Work(key), read);
   }
 
   /** Does ahead of time what the first list from Postgres would have to do. */
@@ -62,7 +67,16 @@ export class StudyLister {
     await this.readStates("");
   }
 
+  private fromMemory(participantId: string, request: PageRequest): StudyPage | undefined {
+    const offers = this.offers();
+    const row = this.matches?.rowOf(participantId, offers);
+    if (!row || row.apart.length > 0 || row.isRuleApart) return undefined;
+    this.noteSource("memory");
+    return pageOf(offers, row.met, request, this.context.clock());
+  }
+
   private async withKeptState(participantId: string, request: PageRequest): Promise<StudyPage> {
+    this.noteSource("postgres");
     const { studies, catalogue, clock } = this.context;
     const correct = this.matches?.beginCorrection();
     const kept = await this.readKept(participantId);

@@ -14,7 +14,7 @@ export function listRoute(lister: StudyLister): Route {
     query: z.strictObject(pageFields),
     handle({ params, query: { limit = 100, cursor }, caller }) {
       requireSelf(caller, params.id);
-      const page = lister.list(params.id, { limit, after: decodeCursor(cursor, idField) });
+      const page = lister.list(params.id, { limit, after: decodeCursor(cursor, idField) }, caller.keyId ?? "");
       return page instanceof Promise ? page.then(listReply) : listReply(page);
     },
   });

@@ -1,7 +1,6 @@
 import { offsetOf, pageOf, pageSize } from "@eligo/stored-sets";
 
-const groupShift = 7;
-const slotsInGroup = 2 ** groupShift;
+const slotsInGroup = 128;
 const wordsInPage = pageSize / 32;
 
 /**
@@ -15,6 +14,8 @@ export class MatchTable {
   private readonly tiles: Int32Array[][] = [];
   private readonly freeSlots: number[] = [];
   private slots = 0;
+  /** These two are reused by each call of `setAmong`. */
+  private words = new Int32Array(0);
   private found = new Int32Array(0);
 
   static bytesFor(columns: number, pages: number): number {
@@ -48,7 +49,7 @@ export class MatchTable {
   }
 
   has(slot: number, number: number): boolean {
-    const word = this.tiles[pageOf(number)]?.[slot >>> groupShift]?.[firstWordOf(number) + (slot % slotsInGroup)] ?? 0;
+    const word = this.tiles[pageOf(number)]?.[groupOf(slot)]?.[firstWordOf(number) + (slot % slotsInGroup)] ?? 0;
     return ((word >>> number) & 1) === 1;
   }
 
@@ -59,16 +60,21 @@ export class MatchTable {
   setAmong(slots: Int32Array, number: number): Int32Array {
     const groups = this.tiles[pageOf(number)] ?? [];
     const first = firstWordOf(number);
+    const slotCount = Math.ceil(this.slots / slotsInGroup) * slotsInGroup;
+    if (this.words.length < slotCount) this.words = new Int32Array(slotCount);
     if (this.found.length <= slots.length) this.found = new Int32Array(2 * slots.length + 1);
-    const { found } = this;
+    const { words, found } = this;
+    // Copying fetches the words from memory all at once, and leaves the loop one array to read.
+    for (const [group, tile] of groups.entries())
+      words.set(tile.subarray(first, first + slotsInGroup), group * slotsInGroup);
+    words.fill(0, groups.length * slotsInGroup);
+    const shift = number & 31;
     let count = 0;
     for (let index = 0; index < slots.length; index++) {
       const slot = slots[index] as number;
-      if (slot < 0 || slot >> groupShift >= groups.length) continue;
-      const word = (groups[slot >> groupShift] as Int32Array)[first + (slot & (slotsInGroup - 1))] as number;
-      // Nothing branches on the bit, so the processor fetches all the words from memory at once.
+      // A branch on the bit would be mispredicted too often.
       found[count] = index;
-      count += (word >>> number) & 1;
+      if (slot >= 0) count += ((words[slot] as number) >> shift) & 1;
     }
     return found.subarray(0, count);
   }
@@ -76,14 +82,18 @@ export class MatchTable {
   private ownTile(page: number, slot: number): Int32Array {
     while (this.tiles.length <= page) this.tiles.push([]);
     const groups = this.tiles[page] as Int32Array[];
-    while (groups.length <= slot >>> groupShift) {
+    while (groups.length <= groupOf(slot)) {
       groups.push(new Int32Array(slotsInGroup * wordsInPage));
       this.bytes += MatchTable.bytesFor(1, 1);
     }
-    return groups[slot >>> groupShift] as Int32Array;
+    return groups[groupOf(slot)] as Int32Array;
   }
 }
 
 function firstWordOf(number: number): number {
   return (offsetOf(number) >>> 5) * slotsInGroup;
+}
+
+function groupOf(slot: number): number {
+  return Math.floor(slot / slotsInGroup);
 }
